@@ -1,0 +1,38 @@
+"""The list of commands."""
+
+import io
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from wattplan.cli.common import guarded
+
+COMMANDS: list[Callable[..., None]] = []
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in COMMANDS:
+    app.command()(guarded(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"wattplan {version('wattplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Plan when machines work, idle and switch off, at the least cost of electricity."""
+
+
+def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a job's name may not fit the terminal's encoding
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="wattplan")
