@@ -1,0 +1,108 @@
+"""The looser rules of the CTU benchmarks: the machine moves freely between being on and its modes."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+from wattplan.checker.gaps import Filling, Gap
+from wattplan.model import Machine, Span
+
+ON = -1  # the other places are the modes, by their position
+
+
+class Step(NamedTuple):
+    source: int
+    target: int
+    slots: int
+    state: str
+    power: float
+    mode: str | None
+
+
+class CtuRules:
+    def __init__(self, machine: Machine, horizon: int) -> None:
+        self.machine, self.horizon = machine, horizon
+        self.steps = [Step(ON, ON, 1, "idle", machine.idle_power, None)]
+        for at, mode in enumerate(machine.modes):
+            self.steps.append(Step(at, at, 1, "off", mode.power, mode.name))
+            for move in filter(None, (mode.start_up, mode.to_idle)):
+                self.steps.append(Step(at, ON, move.duration, "start_up", move.power, mode.name))
+            for move in filter(None, (mode.shut_down, mode.from_idle)):
+                self.steps.append(Step(ON, at, move.duration, "shut_down", move.power, mode.name))
+        self.instant = [step for step in self.steps if not step.slots] * 2  # from a mode to on, and on to another
+        self.alike: dict[tuple[str, float, str | None], list[Step]] = {}
+        for step in self.steps:
+            for name in {step.mode, None} if step.slots else ():
+                self.alike.setdefault((step.state, step.power, name), []).append(step)
+
+    def accepted(self, spans: list[Span], gap: Gap) -> Filling | None:
+        """The spans as a filling, if the machine can go through them."""
+        edges = ([spans[0]] if spans else [None]) * gap.is_first + ([spans[-1]] if spans else [None]) * gap.is_last
+        off = self.machine.modes[0]
+        if any(span is None or span.state != "off" or span.power != off.power for span in edges):
+            return None
+        places = {0} if gap.is_first else self._closure({ON})
+        for span in spans:
+            places = self._after(places, span)
+            if not (gap.is_last and span is spans[-1]):
+                places = self._closure(places)
+        return _filling(spans, gap) if (0 if gap.is_last else ON) in places else None
+
+    def _closure(self, places: set[int]) -> set[int]:
+        for step in self.instant:
+            if step.source in places:
+                places.add(step.target)
+        return places
+
+    def _after(self, places: set[int], span: Span) -> set[int]:
+        steps = self.alike.get((span.state, span.power, span.mode), [])
+        if len(steps) == 1 and (steps[0].slots == span.end - span.start or steps[0].source == steps[0].target):
+            return {steps[0].target} if steps[0].source in places else set()
+        reached = {span.start: places}
+        for slot in range(span.start, span.end):
+            here = reached.get(slot, set())
+            for step in steps:
+                if step.source in (here if slot == span.start else self._closure(here)):
+                    reached.setdefault(slot + step.slots, set()).add(step.target)
+        return reached.get(span.end, set())
+
+    def cheapest(self, gap: Gap, price: Callable[[Span], float]) -> Filling | None:
+        """The cheapest filling; `price` is endless for a span that is not allowed."""
+        best: dict[tuple[int, int], tuple[float, tuple[int, int] | None, Span | None]] = {}
+        best[gap.start, 0 if gap.is_first else ON] = 0.0, None, None
+        for slot in range(gap.start, gap.end + 1):
+            for step in self.instant + self.steps:
+                end = slot + step.slots
+                on_edge = slot == 0 or end == self.horizon
+                if (slot, step.source) not in best or end > gap.end or (on_edge and step[:2] != (0, 0)):
+                    continue
+                span = Span(self.machine.name, step.state, slot, end, step.power, step.mode) if step.slots else None
+                cost = best[slot, step.source][0] + (price(span) if span else 0.0)
+                if cost < best.get((end, step.target), (float("inf"),))[0]:
+                    best[end, step.target] = cost, (slot, step.source), span
+        place: tuple[int, int] | None = gap.end, 0 if gap.is_last else ON
+        if place not in best:
+            return None
+        spans = []
+        while place is not None:
+            _, place, span = best[place]
+            spans += [span] if span else []
+        return self.accepted(merged(spans[::-1]), gap)
+
+
+def _filling(spans: list[Span], gap: Gap) -> Filling:
+    cold = [False] * (not gap.is_first) + [span.state in ("off", "shut_down") for span in spans]
+    cold += [False] * (not gap.is_last)
+    return Filling(spans, sum(before and not after for before, after in pairwise(cold)))
+
+
+def merged(spans: list[Span]) -> list[Span]:
+    """The spans, with like neighbours joined."""
+    joined: list[Span] = []
+    for span in spans:
+        last = joined[-1] if joined else None
+        if last and last.state == span.state and last.power == span.power and last.mode == span.mode:
+            joined[-1] = last._replace(end=span.end)
+        else:
+            joined.append(span)
+    return joined

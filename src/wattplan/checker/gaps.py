@@ -1,0 +1,83 @@
+"""The paper's rules for the time between two jobs. They leave few choices: to idle, or to rest in one mode."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wattplan.model import Machine, Mode, Span, State
+
+WARM = State("on")
+
+Piece = tuple[str, int, float, str | None]  # state, slots, power, mode
+
+
+class Gap(NamedTuple):
+    start: int
+    end: int
+    is_first: bool
+    is_last: bool
+
+
+class Filling(NamedTuple):
+    spans: list[Span]
+    starts: int
+
+
+def fillings(machine: Machine, gap: Gap) -> Iterator[Filling]:
+    """Every legal way to spend a gap."""
+    state = machine.initial if gap.is_first else WARM
+    mode, slots = machine.initial_mode, gap.end - gap.start
+    final = (machine.final or machine.modes[0].name) if gap.is_last else "idle"
+    lead: list[Piece] = []
+    if state.state in ("start_up", "shut_down"):
+        lead = [(state.state, state.remaining, getattr(mode, state.state).power, mode.name)]
+        slots -= state.remaining
+    if state.state in ("off", "shut_down"):
+        choices = list(_rests(mode, slots, state.remaining if state.state == "off" else mode.min_stay, final))
+    else:
+        choices = list(_from_warm(machine, slots, final))
+    for pieces, starts in choices:
+        yield Filling(_laid_out(machine, gap.start, lead + pieces), starts)
+
+
+def _from_warm(machine: Machine, slots: int, final: str) -> Iterator[tuple[list[Piece], int]]:
+    if final in ("idle", "any") and slots >= 0:
+        yield [("idle", slots, machine.idle_power, None)], 0
+    for mode in machine.modes:
+        down = mode.shut_down
+        for pieces, starts in _rests(mode, slots - down.duration, mode.min_stay, final):
+            yield [("shut_down", down.duration, down.power, mode.name), *pieces], starts
+
+
+def _rests(mode: Mode, slots: int, least: int, final: str) -> Iterator[tuple[list[Piece], int]]:
+    up = mode.start_up
+    if final in (mode.name, "any") and slots >= least:
+        yield [("off", slots, mode.power, mode.name)], 0
+    if final in ("idle", "any") and slots - up.duration >= least:
+        yield [("off", slots - up.duration, mode.power, mode.name), ("start_up", up.duration, up.power, mode.name)], 1
+
+
+def _laid_out(machine: Machine, start: int, pieces: list[Piece]) -> list[Span]:
+    spans = []
+    for state, slots, power, mode in pieces:
+        if slots:
+            spans.append(Span(machine.name, state, start, start + slots, power, mode))
+            start += slots
+    return spans
+
+
+def broken_rule(spans: list[Span], gap: Gap) -> str:
+    """The rule that explains best why these spans are no filling."""
+    states = [span.state for span in spans]
+    if gap.is_last and (not states or states[-1] != "off"):
+        return "it must end the horizon in its final state, after a shut-down and the least stay in that mode"
+    if gap.is_first and states[:1] not in (["off"], ["start_up"]):
+        return "it begins in its initial state, and only a start-up leaves a mode"
+    if "start_up" in states[:-1]:
+        return "a start-up leads straight into a job"
+    if "idle" in states[:-1]:
+        return "idling ends in a job"
+    if "shut_down" in states and "off" not in states:
+        return "a shut-down is followed by the least stay in its mode"
+    if states[-1:] == ["off"] and not gap.is_last:
+        return "only a start-up leaves a mode"
+    return "each state must have the power, and each transition and stay the length, that the machine gives it"
