@@ -1,0 +1,87 @@
+"""A series over time, and how it is laid onto the slots of a plan."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, tzinfo
+
+import numpy as np
+
+from wattplan.base import limits, units
+from wattplan.base.errors import InputError
+from wattplan.model.clock import time_text
+from wattplan.model.values import Floats
+from wattplan.prices.offsets import Ints, instant_text
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values at one step from `start`, in the file's own unit. A gap is NaN; the first and last are known."""
+
+    start: datetime
+    step: timedelta
+    values: Floats
+    unit: str
+    name: str = "prices"  # the files, for messages
+    source: str = ""  # the market or service whose layout it is
+    column: str = ""
+    zone: str = ""  # the bidding zone or node
+    timezone: tzinfo | None = None  # None where the file gives instants but does not tell the local clock
+
+    @property
+    def end(self) -> datetime:
+        return self.time(len(self.values))
+
+    def time(self, index: int) -> datetime:
+        return (self.start.astimezone(UTC) + index * self.step).astimezone(self.timezone or UTC)
+
+    def gaps(self) -> list[tuple[datetime, datetime]]:
+        edges = np.flatnonzero(np.diff(np.isnan(self.values))) + 1
+        return [(self.time(first), self.time(end)) for first, end in edges.reshape(-1, 2).tolist()]
+
+    def factor_to(self, unit: str) -> float:
+        """What the values are multiplied by to be in another unit of their kind."""
+        for table in units.KILOWATTS, units.GRAMS_PER_KWH:
+            if self.unit in table and unit in table:
+                return table[self.unit] / table[unit]
+        return units.price_factor(self.unit, unit)
+
+
+def onto_slots(series: Series, start: datetime, slot: timedelta, count: int, unit: str | None = None) -> Floats:
+    """The mean of the series over each slot, in `unit` if one is given. Every slot must be covered in full."""
+    edges = slot_edges(start, slot, count)
+    step = round(series.step.total_seconds())
+    steps = round(series.start.timestamp()) + step * np.arange(len(series.values) + 1)
+    cuts = cut(edges, steps)
+    padded = np.concatenate(([np.nan], series.values, [np.nan]))
+    means = slot_means(edges, cuts, padded[np.searchsorted(steps, cuts[:-1], side="right")])
+    for index in np.flatnonzero(np.isnan(means))[:1]:
+        first, last = (time_text(time.astimezone(start.tzinfo)) for time in (series.start, series.end))
+        inside = steps[0] <= edges[index] and edges[index + 1] <= steps[-1]
+        state = "it has a gap there" if inside else f"it runs from {first} to {last}"
+        raise InputError(
+            f"{series.name}: has no value for the slot at {instant_text(edges[index], start.tzinfo)} ({state}); "
+            "add a file that covers it, or move the start or end of the plan"
+        )
+    return means if unit is None else means * series.factor_to(unit)
+
+
+def slot_edges(start: datetime, slot: timedelta, count: int) -> Ints:
+    """The instants at which slots begin, and the last one ends."""
+    limits.within(count, limits.SLOTS, "slots", "shorten the horizon or use longer slots")
+    if not 1900 < start.year < 2300 or count * slot.total_seconds() > 100 * 366 * 86_400:
+        raise InputError(f"a horizon from {start:%Y-%m-%d} must lie near today and span under 100 years; shorten it")
+    return round(start.timestamp()) + round(slot.total_seconds()) * np.arange(count + 1, dtype=np.int64)
+
+
+def cut(edges: Ints, at: Ints) -> Ints:
+    """The edges of the pieces that slots fall into when they are cut at some more instants."""
+    cuts = np.sort(np.concatenate((edges, at[(at > edges[0]) & (at < edges[-1])])))
+    return cuts[np.diff(cuts, prepend=cuts[0] - 1) > 0]
+
+
+def slot_means(edges: Ints, cuts: Ints, values: Floats) -> Floats:
+    """The time-weighted mean of the pieces of each slot. Where they are all equal it is that very value."""
+    firsts = np.searchsorted(cuts, edges)
+    base = values[firsts[:-1]]
+    excess = (values - np.repeat(base, np.diff(firsts))) * np.diff(cuts)
+    means: Floats = base + np.add.reduceat(excess, firsts[:-1]) / np.diff(edges)
+    return means

@@ -1,0 +1,55 @@
+"""Zip archives, which workbooks are too, within the limit on unpacked size."""
+
+import io
+import zipfile
+
+from wattplan.base import limits
+from wattplan.base.errors import InputError
+
+_MEMBERS = 5_000
+_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+def open_zip(data: bytes, name: str) -> zipfile.ZipFile:
+    limits.within(data.count(b"PK\x01\x02"), _MEMBERS, f"files in {name}", "pack fewer")
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except Exception:  # zipfile raises many kinds on a damaged archive
+        raise _damaged(name) from None
+    size = sum(member.file_size for member in archive.infolist())
+    limits.within(size, limits.UNPACKED_BYTES, f"unpacked bytes in {name}", "export a smaller part")
+    return archive
+
+
+def members(data: bytes, name: str) -> list[tuple[str, bytes]]:
+    """The files in an archive, as markets hand them out. Any other file, a workbook too, stands for itself."""
+    if not is_zip(data):
+        return [(name, data)]
+    with open_zip(data, name) as archive:
+        if _WORKBOOK_PARTS & set(archive.namelist()):
+            return [(name, data)]
+        files = [item for item in archive.infolist() if item.file_size and not item.filename.startswith("__MACOSX")]
+        if not files:
+            raise InputError(f"{name}: is empty; download it again")
+        size = sum(item.file_size for item in files)
+        limits.within(size, limits.FILE_BYTES, f"unpacked bytes in {name}", "export a smaller part")
+        return [(f"{name}/{item.filename}", _unpack(archive, item, name)) for item in files]
+
+
+def _unpack(archive: zipfile.ZipFile, item: zipfile.ZipInfo, name: str) -> bytes:
+    # Only these two methods unpack no further than they are asked to, whatever size the archive claims.
+    if item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError(f"{name}: is packed in an unusual way; unpack it first")
+    try:
+        with archive.open(item) as file:
+            return file.read(item.file_size)
+    except Exception:
+        raise _damaged(name) from None
+
+
+def _damaged(name: str) -> InputError:
+    return InputError(f"{name}: is damaged, cut short or has a password; save or download it again")
