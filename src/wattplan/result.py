@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Outcome):
-    """A plan with its cost and bound, or the reason why there is none. `print(result)` shows it as the terminal does."""
+    """A plan with its cost and bound, or the reason why there is none. `print` shows it as the terminal does."""
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the format that the ending names: .html, .xlsx, .csv, .json, .ics, .png, .svg or .pdf."""

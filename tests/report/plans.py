@@ -44,7 +44,7 @@ def paper():
     """The example of the paper's Figure 2, which costs 222."""
     prices = [8] * 3 + [4] * 3 + [3] * 3 + [2] * 5 + [10] * 4 + [3] * 3 + [2] * 4 + [6, 6, 3, 3, 3, 5, 5]
     machine = Machine("m", 4, 2, [Mode("off", 0, Transition(2, 5), Transition(1, 1))])
-    starts = {"J1": 6, "J2": 9, "J5": 11, "J3": 20, "J4": 24}
+    starts = {"J1": 5, "J2": 8, "J3": 10, "J4": 20, "J5": 22}
     return checked(Problem(prices, machine, [3, 2, 4, 2, 3]), [(name, None, at) for name, at in starts.items()])
 
 

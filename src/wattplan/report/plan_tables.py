@@ -61,7 +61,7 @@ def job_table(outcome: Outcome) -> Table:
         Column("Option", "whole"): [None if job.option is None else job.option + 1 for job in placed],
         _length_column(problem): [(run.end - run.start) * problem.hours for run in runs],
         measure(problem, "Energy", "kWh"): [run.energy for run in runs],
-        Column("Mean price", "money" if (problem.unit or "").lower().endswith("mwh") else "number", problem.unit): [
+        Column("Market price", "money" if (problem.unit or "").lower().endswith("mwh") else "number", problem.unit): [
             paid[run.label] / run.energy if run.energy else None for run in runs
         ],
         cost_column(problem): [run.cost for run in runs],
