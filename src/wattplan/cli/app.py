@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from wattplan.cli.common import guarded
+from wattplan.cli.prices import prices
 
-COMMANDS: list[Callable[..., None]] = []
+COMMANDS: list[Callable[..., None]] = [prices]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:

@@ -5,8 +5,10 @@ from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
-from wattplan.base import limits, units
+from wattplan.base import limits
 from wattplan.base.errors import InputError
+from wattplan.base.text import counted
+from wattplan.base.units import price_factor
 from wattplan.model.clock import time_text
 from wattplan.model.values import Floats
 from wattplan.prices.offsets import Ints, instant_text
@@ -14,7 +16,10 @@ from wattplan.prices.offsets import Ints, instant_text
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Values at one step from `start`, in the file's own unit. A gap is NaN; the first and last are known."""
+    """Values at one step from `start`. A gap is NaN; the first and last are known.
+
+    Prices are in the file's own unit, power is in kW, and carbon intensity in g/kWh.
+    """
 
     start: datetime
     step: timedelta
@@ -33,16 +38,14 @@ class Series:
     def time(self, index: int) -> datetime:
         return (self.start.astimezone(UTC) + index * self.step).astimezone(self.timezone or UTC)
 
-    def gaps(self) -> list[tuple[datetime, datetime]]:
-        edges = np.flatnonzero(np.diff(np.isnan(self.values))) + 1
-        return [(self.time(first), self.time(end)) for first, end in edges.reshape(-1, 2).tolist()]
+    def gaps_text(self) -> str:
+        """The first few gaps in words, or "" if there are none."""
+        gaps = (np.flatnonzero(np.diff(np.isnan(self.values))) + 1).reshape(-1, 2)
+        spans = [f"from {self._time_text(first)} to {self._time_text(end)}" for first, end in gaps[:3].tolist()]
+        return ", ".join(spans) + (f" and in {counted(len(gaps) - 3, 'more gap')}" if len(gaps) > 3 else "")
 
-    def factor_to(self, unit: str) -> float:
-        """What the values are multiplied by to be in another unit of their kind."""
-        for table in units.KILOWATTS, units.GRAMS_PER_KWH:
-            if self.unit in table and unit in table:
-                return table[self.unit] / table[unit]
-        return units.price_factor(self.unit, unit)
+    def _time_text(self, index: int) -> str:
+        return instant_text(self.time(index).timestamp(), self.timezone)
 
 
 def onto_slots(series: Series, start: datetime, slot: timedelta, count: int, unit: str | None = None) -> Floats:
@@ -61,7 +64,7 @@ def onto_slots(series: Series, start: datetime, slot: timedelta, count: int, uni
             f"{series.name}: has no value for the slot at {instant_text(edges[index], start.tzinfo)} ({state}); "
             "add a file that covers it, or move the start or end of the plan"
         )
-    return means if unit is None else means * series.factor_to(unit)
+    return means if unit in (None, series.unit) else means * price_factor(series.unit, unit or series.unit)
 
 
 def slot_edges(start: datetime, slot: timedelta, count: int) -> Ints:

@@ -1,5 +1,6 @@
 """Rates from OpenEI's Utility Rate Database, as JSON."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from itertools import groupby
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import listed, quoted
 from wattplan.prices.calendar import Period
-from wattplan.prices.choice import choose
+from wattplan.prices.choice import Selection
 from wattplan.prices.tariffs import Tariff
 from wattplan.tables.numbers import to_number
 from wattplan.tables.trees import load_json
@@ -49,7 +50,7 @@ def is_urdb(data: bytes) -> bool:
     return text.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1] in b'{["' and any(key in text for key in keys)
 
 
-def read_urdb(data: bytes, name: str, select: str | None = None) -> Tariff:
+def read_urdb(data: bytes, name: str, select: str | Sequence[str] | None = None) -> Tariff:
     """The energy charges of a rate, with a warning that names the charges that are left out."""
     rate = _rate(data, name, select)
     structure = rate.get("energyratestructure")
@@ -69,7 +70,7 @@ def read_urdb(data: bytes, name: str, select: str | None = None) -> Tariff:
     return Tariff("USD/kWh", rates, name=name)
 
 
-def _rate(data: bytes, name: str, select: str | None) -> dict[str, Any]:
+def _rate(data: bytes, name: str, select: str | Sequence[str] | None) -> dict[str, Any]:
     tree = load_json(data, name)
     if isinstance(tree, str):  # a reply that was saved as one JSON string
         tree = load_json(tree.encode(errors="replace"), name)
@@ -78,7 +79,10 @@ def _rate(data: bytes, name: str, select: str | None) -> dict[str, Any]:
         raise InputError(f"{name}: holds no URDB rate; download one as JSON, with detail=full")
     rates = [{_SYNONYMS.get(key.lower(), key.lower()): value for key, value in item.items()} for item in items]
     named = {f"{rate.get('name', 'rate')} ({rate.get('label', number)})": rate for number, rate in enumerate(rates, 1)}
-    return named[choose(list(named), select, f"{name}: holds several rates")]
+    selection = Selection(select, name, named)
+    chosen = selection.one_of(list(named), "rates")
+    selection.finish()
+    return named[chosen]
 
 
 def _schedule(months: Any, periods: int, place: str) -> list[list[int]]:

@@ -35,7 +35,7 @@ def is_number(cell: Cell) -> bool:
 
 
 def decimal_mark(cells: Iterable[Cell], place: str, usual: str | None = None) -> str:
-    """The point or the comma. `usual` settles a column such as 1.250, 2.500, where the file's source or other columns tell."""
+    """The point or the comma. `usual` settles a column such as 1.250, 2.500, where something else tells."""
     proofs: dict[str, str] = {}
     doubtful = None
     for text in dict.fromkeys(cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)):

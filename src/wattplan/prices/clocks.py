@@ -1,0 +1,125 @@
+"""Which clock a file's times are on, and the instants that they mean."""
+
+import re
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wattplan.base.errors import InputError, warn
+from wattplan.prices.markets import CET, Market
+from wattplan.prices.offsets import DAY, Ints, offsets
+from wattplan.prices.stamps import LOCAL, Stamps
+from wattplan.prices.table import Table, words
+from wattplan.prices.time_columns import TimeColumns
+from wattplan.tables.zones import USUAL_ZONES, zone
+
+Flags = NDArray[np.bool_]
+_LABELS = dict.fromkeys(("cet", "cest", "mez", "mesz"), CET) | {
+    "eet": "Europe/Helsinki",
+    "eest": "Europe/Helsinki",
+    "wet": "Europe/Lisbon",
+    "bst": "Europe/London",
+    "ept": "America/New_York",
+    "cpt": "America/Chicago",
+    "ppt": "America/Los_Angeles",
+}
+_OFFSET = re.compile(r"(?:UTC|GMT) ?[-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?(?!\d)", re.IGNORECASE)
+_NAME = re.compile(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)(?:/[A-Za-z_-]+)+")
+
+
+def file_clock(table: Table, times: TimeColumns, market: Market, given: tzinfo | None) -> tzinfo | None:
+    """The clock of times without an offset. What the file says comes first, since `given` may be the plant's."""
+    header = " ".join(table.headers[at] for at in (times.stamp, times.hour, times.number) if at is not None)
+    stated = [table.columns[at][0] for at in table.find("timezone|tz|zeitzone") if len(set(table.columns[at])) == 1]
+    noted = re.findall(r"(?i:time ?zone|zeitzone|times? (?:are |is )?in)\W{1,3}(.{2,40})", table.notes)
+    for text in (header, *map(str, stated), *noted):
+        if (found := _named_clock(text, market, given)) is not None:
+            return found
+    return zone(market.clock) if market.clock else given
+
+
+def _named_clock(text: str, market: Market, given: tzinfo | None) -> tzinfo | None:
+    if name := _NAME.search(text):
+        return zone(name[0])
+    if offset := _OFFSET.search(text.replace("−", "-")):
+        fixed = zone(offset[0])
+        seasons = [given.utcoffset(datetime(2024, month, 1)) for month in (1, 7)] if given else []
+        return given if market.rough_offset and fixed.utcoffset(None) in seasons else fixed
+    labels = [word for word in words(text) if word in _LABELS]
+    if labels:
+        named = zone(_LABELS[labels[0]])
+        # "CET" alone mostly includes summer time. Whoever knows that it does not gives the fixed offset.
+        winter = isinstance(given, timezone) and given.utcoffset(None) == named.utcoffset(datetime(2024, 1, 1))
+        return given if winter and labels in (["cet"], ["mez"], ["eet"]) and not market.marks else named
+    return UTC if any(word.endswith(("utc", "gmt")) for word in words(text)) else None
+
+
+def needed(clock: tzinfo | None, table: Table, column: int) -> tzinfo:
+    if clock is None:
+        remedy = "give it with --timezone, such as Europe/Berlin or UTC"
+        message = f"{table.place(column=column)}: the time zone is not in the file; {remedy}"
+        raise InputError(message, ask="timezone", choices=USUAL_ZONES)
+    return clock
+
+
+def readings(stamps: Stamps, clock: tzinfo | None) -> tuple[Ints, Ints]:
+    """Each stamp's instant by the offset before a clock change and by the one after; see `Offsets.instants`."""
+    own, local = stamps.wall - stamps.ahead, stamps.ahead == LOCAL
+    if clock is None or not local.any():
+        return own, own
+    first, second = offsets(clock, stamps.wall[local]).instants(stamps.wall)
+    return np.where(local, first, own), np.where(local, second, own)
+
+
+def end_readings(stamps: Stamps, clock: tzinfo | None) -> tuple[Ints, Ints]:
+    """The same for times that end a period. The one that ends as the clocks change is labelled by either clock."""
+    first, second = readings(stamps, clock)
+    old_first, old_second = (instants + 1 for instants in readings(Stamps(stamps.wall - 1, stamps.ahead), clock))
+    opening = stamps.wall[(first < second) & (old_first == old_second)]
+    by_new_clock = len(set(opening.tolist())) < len(opening)
+    old = first > second if by_new_clock else old_first <= old_second
+    return np.where(old, old_first, first), np.where(old, old_second, second)
+
+
+def second_passes(first: Ints, second: Ints, flags: Flags | None, name: str) -> Flags:
+    """Which rows belong to the second pass of the autumn night: those flagged, or else those that turn back."""
+    twice = np.flatnonzero(first < second)
+    later = np.zeros(len(first), dtype=np.bool_)
+    if flags is not None and flags[twice].any():
+        later[twice] = flags[twice]
+        return later
+    steps = np.sign(np.diff(first))
+    newest_first = steps.sum() < 0
+    latest: dict[int, int] = {}
+    for row in twice[::-1] if newest_first else twice:
+        night, instant = int(first[row] + DAY // 2) // DAY, int(first[row])
+        later[row] = instant <= latest.get(night, 0)
+        latest[night] = max(instant, latest.get(night, 0))
+    against = (steps == (1 if newest_first else -1)).sum()
+    if later.any() and against > len(latest) + len(steps) // 20:
+        night_text = wall_text(int(second[later][0]))[:10]
+        warn(
+            f"{name}: the rows are not in order, so the two passes of the repeated hour of {night_text} may be swapped"
+        )
+    return later
+
+
+def without_stray_offsets(stamps: Stamps, local: tzinfo | None, table: Table, column: int) -> Stamps:
+    """Drops the few offsets that are not the local clock's, if they put their rows on top of others."""
+    instants = np.sort(stamps.wall - stamps.ahead)
+    if local is None or (stamps.ahead == LOCAL).any() or np.diff(instants).all():
+        return stamps
+    stray = offsets(local, instants).at(stamps.wall - stamps.ahead) != stamps.ahead
+    if not 0 < stray.mean() < 0.25:
+        return stamps
+    days = ", ".join(list(dict.fromkeys(wall_text(wall)[:10] for wall in stamps.wall[stray].tolist()))[:5])
+    warn(
+        f"{table.place(int(stray.argmax()), column)}: {stray.sum()} times on {days} have an offset that is not that "
+        f"of {local}, and would fall on other rows; they were read as local times"
+    )
+    return Stamps(stamps.wall, np.where(stray, LOCAL, stamps.ahead))
+
+
+def wall_text(wall: int) -> str:
+    return f"{datetime(1970, 1, 1) + timedelta(seconds=wall):%Y-%m-%d %H:%M}"

@@ -1,0 +1,140 @@
+"""Which columns say when each row starts and ends."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+
+from wattplan.base.errors import InputError
+from wattplan.base.text import listed
+from wattplan.prices.markets import Market
+from wattplan.prices.stamps import epoch_seconds, halves, hour_halves, is_dated, moment, serial_date, since_midnight
+from wattplan.prices.table import SHEET, Table, words
+from wattplan.tables.cells import Cell, cell_text
+from wattplan.tables.dates import ORDERS, has_time
+
+_TIME = "time|date|datum|zeit|fecha|stamp|start|begin|from|^von|^to$|^bis|^end|mtu|day$|^tag|utc|epoch|unix|^ts?$"
+_END = {"end", "ending", "ends", "to", "until", "till", "bis", "ende", "fin", "hasta", "tot", "slut", "he"}
+_START = {"start", "begin", "beginning", "from", "von", "anfang", "beginn", "debut", "desde"}
+_BOOKKEEPING = ".*(creat|updat|publi[sc]|modif|changed|issued|export|download|retriev|fetch|intradayperiod|tradingda).*"
+_HOUR = "(delivery|opr|trading)?(hours?|hr|he|h|stunde|heure|hora|ora|uur|hodina)(ending|beginning|ofday)?(utc|ces?t)?"
+_PERIOD = "(settlement|delivery|trading)?(period[oe]?|interval|quarter(hour)?|viertelstunde)"
+_REPEATED = "repeatedhour(flag)?|dstflag"
+_DATE_PARTS = ("year|jahr|annee|ano", "month|monat|mois|mes", "day|tag|jour|dia")
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    stamp: int  # a date, with or without a time; it may be a range
+    end: int | None = None  # a date and time, or a time of day
+    hour: int | None = None  # beside a bare date: a time of day, or a range of them
+    number: int | None = None  # beside a bare date: the number of the hour or period
+    part: int | None = None  # the number of a part of the hour
+    repeated: int | None = None  # a flag on the second pass of the autumn night
+    ending: bool = False  # the row's one time is its end
+    used: tuple[int, ...] = ()  # these and any other columns with times
+
+
+def names_time(header: str) -> bool:
+    return bool(re.search(_TIME, "".join(words(header))))
+
+
+def with_date_joined(table: Table) -> Table:
+    """A table with columns for year, month and day gets a date in the first of them."""
+    parts = [found[0] for pattern in _DATE_PARTS if (found := table.find(pattern))]
+    if len(parts) < 3 or any(is_dated(cells[0]) for cells in table.columns):
+        return table
+    columns, headers = list(table.columns), list(table.headers)
+    columns[parts[0]] = ["-".join(map(cell_text, row)) for row in zip(*(columns[at] for at in parts), strict=True)]
+    for index in sorted(parts[1:], reverse=True):
+        del columns[index], headers[index]
+    return Table(table.name, headers, columns, table.numbers, table.title, table.notes, table.row_word, table.decimal)
+
+
+def time_columns(table: Table, market: Market) -> TimeColumns:
+    every = [index for index, header in enumerate(table.headers) if header != SHEET]
+    dated = [index for index in every if _is_date_column(table, index)]
+    usable = [index for index in dated if index not in table.find(_BOOKKEEPING)] or dated
+    if not usable:
+        raise InputError(f"{table.name}: none of {listed(table.headers)} holds dates; write them as 2024-06-03 00:00")
+    hours = [index for index in every if index not in dated and _most(table, index, _is_time_of_day)]
+    periods = [index for index in table.find(f"{_HOUR}|{_PERIOD}") if index not in dated + hours]
+    periods = sorted((at for at in periods if _most(table, at, period_number)), key=table.find(_PERIOD).__contains__)
+    flags = table.find(_REPEATED)
+    used = (*dated, *hours, *periods, *flags, *table.find("timezone|tz|zeitzone|minutes?"))
+    repeated = flags[0] if flags else None
+
+    # A date column that a spreadsheet has given the time 00:00 is still a date column.
+    timed = [index for index in usable if any(map(_has_time, table.sample(index)))] or usable * (not hours + periods)
+    if timed:
+        starts = [index for index in timed if not _is_end(table, index)]
+        stamp = max(starts or timed, key=lambda index: (_is_absolute(table, index), len(set(table.sample(index)))))
+        ends = [index for index in usable + hours if _is_end(table, index) and starts]
+        ends = [index for index in ends if _is_absolute(table, index) == _is_absolute(table, stamp) or len(starts) == 1]
+        ending = not starts or market.ending == "always"
+        return TimeColumns(stamp, ends[0] if ends else None, repeated=repeated, ending=ending, used=used)
+    stamp = next((index for index in usable if not _is_end(table, index)), usable[0])
+    if hours:
+        starts = [index for index in hours if not _is_end(table, index)]
+        end = next((index for index in hours if _is_end(table, index) and starts), None)
+        ending = not starts or market.ending == "always"
+        return TimeColumns(stamp, end, (starts or hours)[0], repeated=repeated, ending=ending, used=used)
+    part = periods[1] if len(periods) > 1 and periods[1] in table.find(_PERIOD) else None
+    ending = _is_end(table, periods[0]) or market.ending == "always"
+    return TimeColumns(stamp, number=periods[0], part=part, repeated=repeated, ending=ending, used=used)
+
+
+def counts_hours(table: Table, column: int) -> bool:
+    return column in table.find(_HOUR)
+
+
+def period_number(cell: Cell) -> str | None:
+    """The digits of "7", "3B" or "2*", or the number of the quarter "H2Q3"."""
+    found = re.fullmatch(r"([0-9]{1,3}) ?(?:[ab*x]|dst)?|h([0-9]{1,2})q([1-4])", cell_text(cell).lower())
+    return found and (found[1] or str(4 * int(found[2]) + int(found[3]) - 4))
+
+
+def _most(table: Table, column: int, test: Callable[[Cell], object]) -> bool:
+    cells = table.sample(column)
+    return 2 * sum(bool(test(cell)) for cell in cells) >= len(cells) > 0
+
+
+def _is_date_column(table: Table, column: int) -> bool:
+    named = names_time(table.headers[column]) or table.headers[column] == "column 1"
+    if _most(table, column, lambda cell: is_dated(cell) and (named or not cell_text(cell).isdigit())):
+        return True
+    if named:
+        return _most(table, column, lambda cell: epoch_seconds(cell) or serial_date(cell))
+    return _most(table, column, lambda cell: (epoch_seconds(cell) or 1) % 60 == 0)
+
+
+def _is_time_of_day(cell: Cell) -> bool:
+    start, end = hour_halves(cell)
+    return since_midnight(start) is not None and (end != "" or not isinstance(cell, str) or not _is_plain(cell))
+
+
+def _is_plain(text: str) -> bool:
+    return bool(re.fullmatch(r"[\d.,]+[ab*AB]?", text))  # 12.30 is a price sooner than a time
+
+
+def _first_moment(cell: Cell) -> datetime | None:
+    return next(filter(None, (moment(halves(cell)[0], order) for order in ORDERS)), None) or serial_date(cell)
+
+
+def _has_time(cell: Cell) -> bool:
+    time = _first_moment(cell)
+    if time is None:
+        return epoch_seconds(cell) is not None
+    return bool(time.hour or time.minute or (time.tzinfo and has_time(halves(cell)[0])))
+
+
+def _is_end(table: Table, column: int) -> bool:
+    found = set(words(table.headers[column]))
+    glued = re.search("(interval|period|hour|delivery|date|time)end|^end(time|date)|validto", table.keys[column])
+    return bool(found & _END or glued) and not found & _START
+
+
+def _is_absolute(table: Table, column: int) -> bool:
+    cell = table.sample(column)[0]
+    time = _first_moment(cell)
+    return bool(re.search("utc|gmt", table.keys[column]) or (time.tzinfo if time else epoch_seconds(cell)))
