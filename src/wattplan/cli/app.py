@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 from wattplan.cli.common import guarded
+from wattplan.cli.fetch import fetch
 from wattplan.cli.prices import prices
 
-COMMANDS: list[Callable[..., None]] = [prices]
+COMMANDS: list[Callable[..., None]] = [prices, fetch]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:
