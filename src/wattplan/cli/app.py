@@ -7,11 +7,15 @@ from typing import Annotated
 
 import typer
 
+from wattplan.cli.check import check
 from wattplan.cli.common import guarded
 from wattplan.cli.fetch import fetch
+from wattplan.cli.init import init
 from wattplan.cli.prices import prices
+from wattplan.cli.schema import schema
+from wattplan.cli.solve import solve
 
-COMMANDS: list[Callable[..., None]] = [prices, fetch]
+COMMANDS: list[Callable[..., None]] = [init, solve, check, prices, fetch, schema]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:

@@ -1,0 +1,29 @@
+"""`wattplan init`"""
+
+import os
+import shlex
+from typing import Annotated
+
+import typer
+
+from wattplan.base import disk
+from wattplan.base.errors import InputError
+from wattplan.base.text import listed, printable
+
+
+def init(folder: Annotated[str, typer.Argument(help="Where the files go.")] = ".") -> None:
+    """Write a commented problem file, an order workbook and made-up prices, which solve as they are."""
+    from wattplan.files.starter import PROBLEM, starter_files
+
+    files = {os.path.normpath(os.path.join(folder, name)): data for name, data in starter_files().items()}
+    if taken := [path for path in files if os.path.lexists(path)]:
+        raise InputError(f"{listed(taken)} would be overwritten; name another folder, as in: wattplan init my-plan")
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made ({str(error.strerror).lower()}); name another folder") from None
+    for path, data in files.items():
+        disk.write_bytes(path, data)
+    print(printable(f"Wrote {', '.join(files)}."))
+    problem = shlex.quote(os.path.normpath(os.path.join(folder, PROBLEM)))
+    print(printable(f"The orders and prices are made up. Plan them with: wattplan solve {problem} --out plan.html"))

@@ -1,0 +1,71 @@
+"""Several input errors at once, each with its place as data."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from wattplan.base.errors import InputError
+
+_SHOWN = 100
+
+
+class Fault(NamedTuple):
+    message: str  # in full: the file, the place, the value and the remedy
+    file: str
+    field: str = ""  # a key's path, such as machines.0.modes.0.start_up, or a column's header
+    row: int | None = None
+
+
+class Faults(InputError):
+    """The message has a line for each of `faults`. `ask` and `choices` are those of the first question among them."""
+
+    faults: tuple[Fault, ...] = ()
+
+
+class Collector:
+    """Gathers the errors of steps that do not depend on each other."""
+
+    def __init__(self) -> None:
+        self.faults: list[Fault] = []
+        self._question: InputError | None = None
+
+    def add(self, error: InputError, file: str, field: str = "", row: int | None = None, place: str = "") -> None:
+        """`place` goes before a message that does not name its file yet."""
+        message = f"{place}: {error}" if place else str(error)
+        self.faults += error.faults if isinstance(error, Faults) else [Fault(message, file, field, row)]
+        if error.ask and not self._question:
+            self._question = error
+
+    @contextmanager
+    def at(self, file: str, field: str = "", row: int | None = None, place: str = "") -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.add(error, file, field, row, place)
+
+    def raise_any(self) -> None:
+        if not self.faults:
+            return
+        faults = list(dict.fromkeys(self.faults))
+        error = Faults(_lines(faults))
+        error.faults = tuple(faults)
+        if self._question:
+            error.ask, error.choices = self._question.ask, self._question.choices
+        raise error
+
+
+@contextmanager
+def step(file: str, field: str = "", place: str = "") -> Iterator[None]:
+    """Puts the file, or a fuller `place`, before an error from code that knows nothing of files."""
+    faults = Collector()
+    with faults.at(file, field, place=place or file):
+        yield
+    faults.raise_any()
+
+
+def _lines(faults: Sequence[Fault]) -> str:
+    lines = list(dict.fromkeys(fault.message for fault in faults))
+    if len(lines) == 1:
+        return lines[0]
+    rest = [f"and {len(lines) - _SHOWN:,} more"] * (len(lines) > _SHOWN)
+    return "\n  ".join([f"{len(lines):,} things to mend:", *lines[:_SHOWN], *rest])

@@ -1,0 +1,148 @@
+"""Reads plans back: our own JSON, CSV and workbook, edited or not, and any sheet of job names and start times."""
+
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from wattplan.base import disk
+from wattplan.base.errors import warn
+from wattplan.base.text import printable, quoted
+from wattplan.files.document import Opener
+from wattplan.files.horizon import Notes
+from wattplan.files.plan_rows import Entry, json_entries, sheet_entries
+from wattplan.model import Placement, Problem, Schedule, Span, Way
+from wattplan.tables.encoding import decode
+from wattplan.tables.sheets import is_workbook
+
+
+def read_plan(
+    path: str | os.PathLike[str], problem: Problem, *, any_horizon: bool = False, opener: Opener = disk.read_bytes
+) -> Schedule:
+    """The plan in the problem's slots. Where an edit has left something stale, a warning says what was taken.
+
+    A timeline that covers another horizon than the problem's is kept only with `any_horizon`, for replanning.
+    """
+    file = os.fspath(path)
+    data = opener(file)
+    text = None if is_workbook(data) else decode(data, file)
+    if text is not None and re.match(r"\s*(?:\{|\[\s*[{\]])", text):
+        entries, timeline = json_entries(text.encode(), file, problem)
+    else:
+        entries, timeline = sheet_entries(data if text is None else text.encode(), file, problem), []
+    covered = min((span.start for span in timeline), default=0), max((span.end for span in timeline), default=0)
+    other_horizon = problem.has_times and covered != (0, problem.slots)
+    reader = _Reader(problem, file, timeline)
+    jobs = tuple(reader.placement(entry) for entry in entries)
+    reader.notes.issue()
+    if timeline and not _agree(jobs, timeline):
+        warn(f"{file}: its timeline does not match its jobs; the jobs were taken, and the time between them worked out")
+        timeline = []
+    if other_horizon and not any_horizon:
+        timeline = []
+    return Schedule(jobs, tuple(timeline))
+
+
+class _Reader:
+    def __init__(self, problem: Problem, file: str, timeline: list[Span]) -> None:
+        self.problem, self.file, self.notes = problem, file, Notes()
+        self.ways = {job.name: ways for job, ways in zip(problem.jobs, problem.ways, strict=True)}
+        self.jobs = _Names(list(self.ways))
+        self.machines = _Names([machine.name for machine in problem.machines])
+        self.begins = {span.job: span for span in reversed(timeline) if span.state == "on" and span.job}
+
+    def placement(self, entry: Entry) -> Placement:
+        name = self.jobs.find(*entry.names)
+        machine = entry.machine and self.machines.find(entry.machine)
+        place, ways = f"job {quoted(name)}", self.ways.get(name, ())
+        start = self._start(entry, ways, place)
+        here = [way for way in ways if machine in (None, way.machine)]
+        option = entry.option
+        if option is not None and here and all(way.option != option for way in here):
+            self._note("options that do not fit the job on its machine were passed over", place)
+            option = None
+        here = [way for way in here if option in (None, way.option)]
+        return Placement(name, machine, start, self._end(entry, name, machine, start, here), option)
+
+    def _start(self, entry: Entry, ways: tuple[Way, ...], place: str) -> int:
+        clock, slot = entry.start
+        if clock is None or clock == slot:
+            return slot or 0
+        end_is_intact = entry.end.clock == entry.end.slot and entry.end.slot is not None
+        if slot is not None and end_is_intact and any(clock + way.duration == entry.end.slot for way in ways):
+            # The clock time still fits the end, so it is the slot that was edited.
+            self._note("start slots were taken, as they differ from the start times", f"{place} {self._at(slot)}")
+            return slot
+        start = math.ceil(clock)
+        if start != clock:
+            self._note("start times were moved on to the next slot", f"{place} {self._at(start)}")
+        elif slot is not None:
+            self._note("start times were taken, as they differ from the start slots", f"{place} {self._at(start)}")
+        return start
+
+    def _end(self, entry: Entry, name: str, machine: str | None, start: int, ways: list[Way]) -> int | None:
+        ends = [math.ceil(end) for end in entry.end if end is not None]
+        fitting = [end for end in ends if any(start + way.duration == end for way in ways)]
+        first = self.begins.get(name)
+        is_unmoved = first is not None and first.start == start and machine in (None, first.machine)
+        if fitting or not ends:
+            return next(iter(fitting), None)
+        if not ways or (is_unmoved and entry.option is None):
+            return ends[0]  # nothing was moved, so the plan really has another length for this job
+        self._note("ends that do not fit were replaced by the start plus the job's duration", f"job {quoted(name)}")
+        return None
+
+    def _at(self, slot: int) -> str:
+        return f"at {self.problem.when(slot)}"
+
+    def _note(self, remark: str, case: str) -> None:
+        self.notes.add(f"{self.file}: {remark}", case)
+
+
+class _Names:
+    """Finds names again after a spreadsheet has trimmed, guarded or renumbered them."""
+
+    def __init__(self, names: list[str]) -> None:
+        self.exact = set(names)
+        self.forms: list[dict[str, str]] = []
+        for form in _FORMS:
+            counts = Counter(map(form, names))
+            self.forms.append({form(name): name for name in names if counts[form(name)] == 1})
+
+    def find(self, *texts: str) -> str:
+        """The name that the first text which matches any stands for, else the first text."""
+        for text in texts:
+            if text in self.exact:
+                return text
+        for form, names in zip(_FORMS, self.forms, strict=True):
+            for text in texts:
+                if form(text) in names:
+                    return names[form(text)]
+        return texts[0]
+
+
+def _tidy(name: str) -> str:
+    return printable(" ".join(name.split()))
+
+
+_FORMS = (_tidy, lambda name: _tidy(name).casefold(), lambda name: _tidy(name).lstrip("0"))
+
+
+def _edges(runs: Sequence[Placement | Span]) -> set[tuple[str | None, int | None]]:
+    """Where work begins or ends on each machine. Between two runs back to back it does neither."""
+    return {(run.machine, run.start) for run in runs} ^ {(run.machine, run.end) for run in runs}
+
+
+def _agree(jobs: tuple[Placement, ...], timeline: list[Span]) -> bool:
+    """Whether the timeline has each job where the list of jobs has it."""
+    runs = [span for span in timeline if span.state == "on"]
+    if any(span.job is None for span in runs):
+        return _edges(runs) == _edges(jobs)
+    starts, ends = {span.job: span for span in reversed(runs)}, {span.job: span.end for span in runs}
+    return len(starts) == len(jobs) and all(
+        job.name in starts
+        and (job.start, job.end) == (starts[job.name].start, ends[job.name])
+        and job.machine in (None, starts[job.name].machine)
+        for job in jobs
+    )
