@@ -1,0 +1,104 @@
+"""Stages 1 to 3: price the work, find the cheapest blocks that hold all of it, and pack the jobs into them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wattplan.engine.kernels import packing, paths, table, timing
+from wattplan.engine.kernels.data import Reduced, ints, total_work
+from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.network import Network
+from wattplan.engine.relaxation import bound_of, table_bound, work_table
+from wattplan.engine.sequence import affordable_reach, timed_path
+from wattplan.engine.tolerance import Tolerance
+
+FIRST_CELLS = 400_000
+MOST_CELLS = 50_000_000
+
+
+class PricedWork(NamedTuple):
+    rewards: Floats
+    reduced: Reduced
+    around: tuple[float, float]  # prices at which the shortest path has too little work, and too much
+
+
+def price_work(network: Network, tolerance: Tolerance, stop: Flags) -> PricedWork | None:
+    """None proves that there is no plan."""
+    dag, demand = network.dag, network.kinds.demand
+    price, low, high = paths.price_work(dag, demand, total_work(demand), 2 * tolerance.ceiling, stop)
+    if np.isnan(price):
+        return None
+    return PricedWork(price * demand.work, paths.reduce(dag, demand, price * demand.work), (low, high))
+
+
+def are_alike(network: Network) -> bool:
+    """Whether the jobs differ in nothing but length, so that any packing of some blocks costs the same."""
+    kinds = network.kinds.all
+    traits = {(kind.ways[0].power, kind.release, kind.deadline, kind.job.late_cost) for kind in kinds}
+    simple = all(len(kind.ways) == 1 and not kind.job.after and not kind.job.late_cost for kind in kinds)
+    return len(traits) == 1 and simple and not network.machine.changeovers
+
+
+def cheapest_blocks(network: Network, priced: PricedWork, tolerance: Tolerance, stop: Flags) -> tuple[float, Ints]:
+    """A bound, and a path that has the right work but any jobs."""
+    dag, work, reduced = network.dag, network.kinds.demand.work, priced.reduced
+    total, bound, cells = total_work(network.kinds.demand), bound_of(reduced), FIRST_CELLS
+    margin = 0.25 * tolerance.scale / network.problem.slots
+    flow, cutoff = None, bound + margin
+    while not stop[0]:
+        filled = work_table(dag, work, total, reduced, cutoff, cells, stop, flow)
+        if filled is None:
+            flow = _mixed_flow(network, priced) if cells == MOST_CELLS else None
+            cells = min(cells * 12, MOST_CELLS)
+            continue
+        least = table_bound(filled, reduced, total)
+        bound = max(bound, min(least, cutoff)) if flow is None else bound
+        if least <= cutoff:
+            return bound, table.trace(dag, reduced, work, filled, total)
+        if cutoff > tolerance.ceiling:
+            break
+        margin *= 4
+        cutoff = min(cutoff + margin, least + tolerance.of(least))
+    return bound, ints([])
+
+
+def _mixed_flow(network: Network, priced: PricedWork) -> Floats:
+    """The mix of two paths that has the right work."""
+    dag, demand = network.dag, network.kinds.demand
+    under, over = (paths.shortest(dag, price * demand.work) for price in priced.around)
+    least, most = (int(demand.work[dag.kind[path]].sum()) for path in (under, over))
+    share, flow = (total_work(demand) - least) / max(most - least, 1), np.zeros(len(dag.tail))
+    flow[under] += 1 - share
+    flow[over] += share
+    return flow
+
+
+def packed_path(network: Network, relaxed: Ints, stop: Flags) -> Ints:
+    """The real jobs in the blocks of a path. Where they do not fit, the nearest order is timed anew."""
+    demand, runs = network.kinds.demand, network.runs(relaxed)
+    starts, ends = network.starts(runs), network.ends(runs)
+    firsts = np.flatnonzero(np.concatenate(([True], starts[1:] != ends[:-1])))
+    sizes = np.add.reduceat(ends - starts, firsts)
+    shortest_first, longest_kinds = np.argsort(sizes, kind="stable"), ints(np.argsort(-demand.work[1:]) + 1)
+    taken = np.empty((len(sizes), len(demand.jobs)), np.int32)
+    taken[shortest_first] = packing.pack(ints(sizes[shortest_first]), demand, longest_kinds, 300 * len(sizes), stop)
+    left_over = demand.jobs - taken.sum(axis=0)
+    for kind in np.repeat(np.arange(len(left_over)), left_over):
+        taken[np.argmax(sizes - taken @ demand.work + 1e-3 * sizes), kind] += 1
+    order, block = _in_given_order(network, taken)
+    before = np.cumsum(demand.work[order]) - demand.work[order]
+    planned = ints(starts[firsts][block] + before - before[np.searchsorted(block, block)])
+    if left_over.any():
+        return timed_path(network, order, stop, planned, max(affordable_reach(network), 2 * int(demand.work.max())))
+    runs = timing.earliest(network.dag, order, network.nodes(planned))
+    return timing.connect(network.dag, runs) if len(runs) == len(order) else runs[:0]
+
+
+def _in_given_order(network: Network, taken: Ints) -> tuple[Ints, Ints]:
+    """The kind and block of each job. Within a block, the jobs keep the order in which they were given."""
+    blocks, kinds = taken.shape
+    of_job = network.kinds.of_job
+    block = np.empty(len(of_job), np.int32)
+    block[np.argsort(of_job, kind="stable")] = np.repeat(np.tile(np.arange(blocks), kinds), taken.T.ravel())
+    jobs = np.argsort(block, kind="stable")
+    return of_job[jobs], block[jobs]

@@ -1,0 +1,2 @@
+def explain(problem, keep_order, seconds, stop):
+    return "no plan exists"

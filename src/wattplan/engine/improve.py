@@ -1,0 +1,109 @@
+"""Stage 5: improves a plan by solving a few stretches of time again, with the rest pinned."""
+
+import numpy as np
+
+from wattplan.engine.kernels import paths, stretches, timing
+from wattplan.engine.kernels.data import Dag, Demand, ints, part_of
+from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.kinds import demand_of, earlier_kinds
+from wattplan.engine.relaxation import beam, bound_of, new_ascent, through
+
+CALL_EFFORT = 500_000  # effort counts nanoseconds roughly, but never reads a clock, so that runs repeat
+
+
+class Improver:
+    """A walk from plan to plan in a core of the network: the arcs that a plan as good as the best could use."""
+
+    def __init__(self, demand: Demand, seed: int, stop: Flags) -> None:
+        self.demand, self.stop = demand, stop
+        self.before = earlier_kinds(demand)
+        self.rng = np.random.default_rng(seed)
+        self.failures = 0
+
+    def focus(self, dag: Dag, rewards: Floats, ceiling: float, path: Ints) -> None:
+        """Starts from `path`, with the arcs that a plan under `ceiling` could use."""
+        reduced = paths.reduce(dag, self.demand, rewards)
+        bounds = through(dag, reduced)
+        keep = bounds <= ceiling
+        keep[path] = True
+        self.dag, self.bounds = part_of(dag, keep), bounds[keep]
+        self.rewards, self.bound = rewards, bound_of(reduced)
+        self.by_kind = timing.by_kind(self.dag, len(rewards))
+        self.path = ints(np.searchsorted(self.dag.origin, path))
+
+    def walk(self, effort: float, slack: float) -> Ints:
+        """The best path met. When it is stuck, the walk accepts plans up to `slack` dearer than that one."""
+        best = self.path
+        least = cost = float(self.dag.cost[best].sum())
+        self.least = least = min(least, getattr(self, "least", np.inf))
+        lowest = cost
+        while effort > 0 and not self.stop[0]:
+            kick = self.failures > len(self.demand.jobs) // 2 and self.rng.random() < 0.3
+            allowance = max(least + slack * self.rng.random() - cost, 0.0) if kick else 0.0
+            effort -= CALL_EFFORT + self._resolve(cost, allowance)
+            cost, self.failures = float(self.dag.cost[self.path].sum()), self.failures + 1
+            if cost < lowest:
+                best, lowest = self.path, cost
+            if cost < least:
+                self.least, least, self.failures = cost, cost, 0
+        return self.dag.origin[best]
+
+    def _resolve(self, cost: float, allowance: float) -> float:
+        """Solves one choice of stretches, and returns the effort. With an allowance, one run has to move."""
+        dag, path = self.dag, self.path
+        runs = path[dag.kind[path] > 0]
+        free = self._chosen(runs)
+        edges = np.diff(free.astype(np.int8), prepend=0, append=0)
+        begins = ints(np.append(0, dag.head[runs])[edges == 1])
+        ends = ints(np.append(dag.tail[runs], len(dag.first) - 2)[edges == -1])
+        kinds, demand, small = self._subproblem(runs, free, begins, ends)
+        stretch = np.searchsorted(begins, dag.tail[path], "right") - 1
+        inside = (stretch >= 0) & (dag.tail[path] < ends[stretch])
+        cutoff = float(dag.cost[path[inside]].sum()) + allowance - 1e-11 * abs(cost)
+        if allowance:
+            small = part_of(small, small.origin != self.rng.choice(runs[free]))
+        rewards, effort = self.rewards[kinds], 20.0 * len(small.tail)
+        reduced = paths.reduce(small, demand, rewards)
+        if bound_of(reduced) < cutoff and self.rng.random() < 0.7:
+            ascent = new_ascent(small, demand, rewards, 0.1 * (cutoff - bound_of(reduced)))
+            paths.ascend(small, demand, ascent, 3 * len(kinds), cutoff, self.stop)
+            reduced, effort = paths.reduce(small, demand, ascent.best), effort + 2 * ascent.figures[3] * len(small.tail)
+        if bound_of(reduced) >= cutoff:
+            return effort
+        found = beam(small, demand, reduced, cutoff, int(self.rng.choice((8, 24, 64))), 1_000_000, self.stop)
+        if len(found.path):
+            self.path = np.sort(np.append(path[~inside], small.origin[found.path]))
+        return effort + found.effort
+
+    def _chosen(self, runs: Ints) -> Flags:
+        """Stretches of runs, most of them around a place that suits a job from another of them."""
+        rng, dag, count = self.rng, self.dag, len(runs)
+        pieces = int(rng.choice((1, 2, 2, 3, 4, 6)))
+        length = max(2, int(rng.integers(12, 32)) // pieces)
+        free, centre = np.zeros(count, np.bool_), int(rng.integers(count))
+        for _ in range(pieces):
+            first = max(0, min(count - length, centre - int(rng.integers(length))))
+            free[first : first + length] = True
+            kind = dag.kind[runs[min(first + int(rng.integers(length)), count - 1)]]
+            arcs = self.by_kind.arc[rng.integers(self.by_kind.first[kind], self.by_kind.first[kind + 1], size=4)]
+            suited = dag.tail[arcs[np.argmin(self.bounds[arcs])]]
+            centre = int(rng.integers(count) if rng.random() < 0.3 else np.searchsorted(dag.tail[runs], suited))
+        return free
+
+    def _subproblem(self, runs: Ints, free: Flags, begins: Ints, ends: Ints) -> tuple[Ints, Demand, Dag]:
+        dag, size = self.dag, len(self.demand.jobs)
+        counts = np.bincount(dag.kind[runs[free]], minlength=size)
+        kinds = ints(np.append(0, np.flatnonzero(counts)))
+        numbers = np.full(size, -1, np.int32)
+        numbers[kinds] = np.arange(len(kinds))
+        earliest, latest = np.zeros(size, np.int32), np.full(size, len(dag.first), np.int32)
+        before: list[list[int]] = [[] for _ in kinds]
+        if len(self.demand.before):
+            run_of = np.zeros(size, np.int32)
+            run_of[dag.kind[runs]] = runs
+            earlier, later = self.demand.before, np.repeat(np.arange(size), np.diff(self.demand.first_before))
+            np.maximum.at(earliest, later, np.where(counts[earlier], 0, dag.head[run_of[earlier]]))
+            np.minimum.at(latest, earlier, np.where(counts[later], len(dag.first), dag.tail[run_of[later]]))
+            before = [[numbers[other] for other in self.before[kind] if counts[other]] for kind in kinds]
+        demand = demand_of(counts[kinds], self.demand.work[kinds], before)
+        return kinds, demand, stretches.cut_out(dag, begins, ends, numbers, earliest, latest)

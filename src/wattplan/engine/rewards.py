@@ -1,0 +1,50 @@
+"""Finds the reward for each kind of job that gives the best bound on a whole network."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from wattplan.engine.kernels import paths
+from wattplan.engine.kernels.data import Dag, Demand, part_of
+from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.relaxation import bound_of, mean_flow, new_ascent, through
+
+SAMPLE_ARCS = 150_000
+ROUNDS = 6
+
+
+class Rewards(NamedTuple):
+    values: Floats
+    bound: float
+    flow: Floats
+
+
+def rising_rewards(dag: Dag, demand: Demand, start: Floats, plan: Ints, goal: float, stop: Flags) -> Iterator[Rewards]:
+    """Better and better rewards. A large graph is climbed on a sample, which holds `plan` and so has a summit."""
+    jobs = dag.kind > 0
+    step = 0.5 * float(np.abs(dag.cost[jobs]).mean()) or 1e-3 * abs(goal)
+    ascent, rng = new_ascent(dag, demand, start, step), np.random.default_rng(0)
+    share = SAMPLE_ARCS / jobs.sum() if len(plan) and len(start) > 100 else 1.0
+    keep = ~jobs | (rng.random(len(jobs)) < share) if share < 0.5 else np.ones(len(jobs), np.bool_)
+    keep[plan] = True
+    for _ in range(ROUNDS * (1 if keep.all() else 2)):
+        sample = dag if keep.all() else part_of(dag, keep)
+        ascent = ascent._replace(flow=np.zeros(len(sample.tail)))
+        ascent.figures[3] = 0
+        paths.ascend(sample, demand, ascent, 3 * len(start) + 20, goal, stop)
+        reduced, flow = paths.reduce(dag, demand, ascent.best), np.zeros(len(jobs))
+        flow[keep] = mean_flow(ascent)
+        yield Rewards(ascent.best.copy(), bound_of(reduced), flow)
+        if sample is not dag:
+            keep |= _most_promising(through(dag, reduced), keep, SAMPLE_ARCS // 6)
+            ascent.figures[0] = -np.inf
+        elif ascent.figures[2] < 1e-7 * step:
+            return
+
+
+def _most_promising(bounds: Floats, known: Flags, count: int) -> Flags:
+    bounds = np.where(known, np.inf, bounds)
+    chosen = np.zeros(len(bounds), np.bool_)
+    chosen[np.argpartition(bounds, count)[:count]] = True
+    return chosen

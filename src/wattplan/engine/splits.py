@@ -1,0 +1,62 @@
+"""Ways to split the plans of a graph in two. Each is a pair of sets of arcs, of which a plan avoids at least one."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from wattplan.engine.kernels.data import Dag, Demand
+from wattplan.engine.kernels.jit import Flags, Floats, Ints
+
+Split = tuple[Flags, Flags]
+_NEIGHBOURS = np.bartlett(25)
+
+
+class ArcFacts(NamedTuple):
+    """What each arc of a whole network stands for. Several machines follow each other on one line of time."""
+
+    start: Ints
+    end: Ints
+    cold: Flags  # shutting down into the first mode, or resting in it
+
+    def of(self, dag: Dag) -> "ArcFacts":
+        return ArcFacts(self.start[dag.origin], self.end[dag.origin], self.cold[dag.origin])
+
+
+def by_state(facts: ArcFacts, state: Flags, flow: Floats, count: int) -> Iterator[Split]:
+    """Whether the machine is in a state in one slot, in the middle of a stretch where the flow is undecided."""
+    slots = max(int(facts.end.max()) + 1, len(_NEIGHBOURS))
+    share = np.cumsum(np.bincount(facts.start, flow * state, slots) - np.bincount(facts.end, flow * state, slots))
+    doubt = np.minimum(share, 1 - share)
+    score = doubt * np.convolve(doubt, _NEIGHBOURS, "same")
+    for _ in range(count):
+        slot = int(np.argmax(score))
+        if doubt[slot] < 0.05 or score[slot] <= 0:
+            return
+        covering = (facts.start <= slot) & (facts.end > slot)
+        yield covering & state, covering & ~state
+        score[max(slot - 10, 0) : slot + 10] = 0
+
+
+def by_start(dag: Dag, demand: Demand, starts: Ints, flow: Floats, count: int) -> Iterator[Split]:
+    """Whether a job starts by a certain slot, for the jobs whose flow is spread most."""
+    size = len(demand.jobs)
+    mean = np.bincount(dag.kind, flow * starts, size) / (np.bincount(dag.kind, flow, size) + 1e-12)
+    spread = np.bincount(dag.kind, flow * np.minimum(np.abs(starts - mean[dag.kind]), 50), size)
+    score = np.where(demand.jobs == 1, spread * demand.work, 0)
+    for kind in np.argsort(-score, kind="stable")[:count]:
+        if score[kind] > 0.01:
+            yield (dag.kind == kind) & (starts <= mean[kind]), (dag.kind == kind) & (starts > mean[kind])
+
+
+def by_arc(dag: Dag, facts: ArcFacts, flow: Floats) -> Iterator[Split]:
+    """Whether one arc is used. There is such a split for as long as two different arcs cover one slot."""
+    lasting = facts.end > facts.start
+    origins, first, inverse = np.unique(dag.origin, return_index=True, return_inverse=True)
+    share = np.bincount(inverse, flow)
+    for at in np.argsort(np.abs(share - 0.5) - 0.1 * (dag.kind[first] > 0), kind="stable"):
+        own, slot = dag.origin == origins[at], facts.start[first[at]]
+        others = (facts.start <= slot) & (facts.end > slot) & ~own
+        if lasting[first[at]] and others.any():
+            yield own, others
+            return

@@ -1,0 +1,130 @@
+"""Branch and bound. A node is a part of a graph; the lowest bound goes first."""
+
+import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from wattplan.engine.kernels.data import Dag, part_of
+from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.splits import Split
+
+MOST_BYTES = 600_000_000
+
+
+class Relaxed(NamedTuple):
+    bound: float
+    duals: Floats
+    flow: Floats
+    bounds: Floats  # for each arc, on the plans that use it
+
+
+@dataclass(order=True)
+class Node:
+    """The arcs `keep` of `base`, packed as bits. Nodes share their base until one of them refines it."""
+
+    bound: float
+    base: Dag = field(compare=False)
+    keep: np.ndarray = field(compare=False)
+    duals: Floats = field(compare=False)
+    used: Ints = field(compare=False)  # the kept arcs that have flow ...
+    flow: Floats = field(compare=False)  # ... and how much
+    depth: int = field(compare=False)
+    refined: int = field(compare=False)
+
+
+@dataclass
+class Ledger:
+    """What one worker has found and spent in one round."""
+
+    cutoff: float
+    effort: float
+    plans: list[Ints] = field(default_factory=list)  # the runs of each, as arcs of the whole network
+
+
+class Rules(Protocol):
+    """What the tree needs to know about a kind of problem."""
+
+    stop: Flags
+
+    def relax(self, dag: Dag, node: Node, ledger: Ledger) -> Relaxed:
+        """Bounds a part of a node, starting from its duals."""
+
+    def attempt(self, dag: Dag, node: Node, flow: Floats, ledger: Ledger) -> float:
+        """Looks for plans, and returns a bound on all the others."""
+
+    def refine(self, dag: Dag, node: Node, ledger: Ledger) -> tuple[Dag, int] | None:
+        """A larger graph with the same plans and a tighter bound, and its new mark, if one is worth having now."""
+
+    def splits(self, dag: Dag, node: Node, flow: Floats) -> Iterable[Split]: ...
+
+
+def root_of(dag: Dag, duals: Floats, bound: float) -> Node:
+    return Node(
+        bound, dag, np.packbits(np.ones(len(dag.tail), np.bool_)), duals, np.zeros(0, np.int32), duals[:0], -1, 0
+    )
+
+
+def size_of(nodes: list[Node]) -> int:
+    bases = {id(node.base): len(node.base.tail) for node in nodes}
+    own = sum(node.keep.nbytes + node.duals.nbytes + 3 * node.used.nbytes + 600 for node in nodes)
+    return own + 28 * sum(bases.values())
+
+
+def explore(nodes: list[Node], rules: Rules, ledger: Ledger, dive: bool = False) -> list[Node]:
+    """Works on the nodes until the effort is spent, and returns those still open.
+
+    A dive takes the newest node instead of the lowest, which needs no more memory.
+    """
+    nodes = sorted(nodes, key=lambda node: node.depth) if dive else sorted(nodes)
+    while nodes and ledger.effort > 0 and not rules.stop[0]:
+        node = nodes.pop() if dive else heapq.heappop(nodes)
+        for child in _children(node, rules, ledger) if node.bound < ledger.cutoff else ():
+            if child.bound < ledger.cutoff:
+                nodes.append(child) if dive else heapq.heappush(nodes, child)
+    return nodes
+
+
+def _children(node: Node, rules: Rules, ledger: Ledger) -> list[Node]:
+    keep = np.unpackbits(node.keep, count=len(node.base.tail)).view(np.bool_)
+    dag = part_of(node.base, keep)
+    ledger.effort -= len(keep) + 100 * len(dag.tail) + 500_000
+    if node.depth < 0:
+        return [_child(node, node.base, keep, rules.relax(dag, node, ledger), ledger)]
+    flow = np.zeros(len(dag.tail))
+    flow[node.used] = node.flow
+    node.bound = max(node.bound, rules.attempt(dag, node, flow, ledger))
+    if node.bound >= ledger.cutoff or rules.stop[0]:
+        return [node]
+    if refined := rules.refine(dag, node, ledger):
+        base, node.refined = refined
+        return [_child(node, base, np.ones(len(base.tail), np.bool_), rules.relax(base, node, ledger), ledger)]
+    best: tuple[float, list[tuple[Flags, Relaxed]]] | None = None
+    for split in rules.splits(dag, node, flow):
+        sides = [(~arcs, rules.relax(part_of(dag, ~arcs), node, ledger)) for arcs in split]
+        room = min(ledger.cutoff - node.bound, 0.1 * abs(node.bound) or np.inf)
+        gains = [np.clip((relaxed.bound - node.bound) / room, 1e-3, 1) for _, relaxed in sides]
+        if best is None or gains[0] * gains[1] > best[0]:
+            best = gains[0] * gains[1], sides
+        if max(gains) == 1 or rules.stop[0]:
+            break
+    if best is None:
+        raise AssertionError("a graph with one plan was not settled")
+    return [_child(node, node.base, _within(keep, side), relaxed, ledger) for side, relaxed in best[1]]
+
+
+def _within(keep: Flags, inner: Flags) -> Flags:
+    both = np.zeros(len(keep), np.bool_)
+    both[keep] = inner
+    return both
+
+
+def _child(parent: Node, base: Dag, keep: Flags, relaxed: Relaxed, ledger: Ledger) -> Node:
+    useful = relaxed.bounds < ledger.cutoff
+    flow = relaxed.flow[useful]
+    used = np.flatnonzero(flow > 1e-3).astype(np.int32)
+    bound = max(parent.bound, relaxed.bound) if useful.any() else np.inf
+    packed = np.packbits(_within(keep, useful))
+    return Node(bound, base, packed, relaxed.duals, used, flow[used], parent.depth + 1, parent.refined)

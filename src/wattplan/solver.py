@@ -1,0 +1,110 @@
+"""Solves a problem: runs a search under the time limit, and has the checker pass and price its plan."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+
+from wattplan.base.errors import InputError
+from wattplan.base.text import quoted, suggestion
+from wattplan.checker import Verdict, check
+from wattplan.engine.choose import METHODS, search_for
+from wattplan.engine.control import Control
+from wattplan.engine.kernels import jit
+from wattplan.engine.search import Search
+from wattplan.model import Bill, Outcome, Problem, Progress, Reference, Schedule
+from wattplan.model.values import one
+
+BACK_TO_BACK = "running the jobs back to back from the first moment"
+GIVEN_PLAN = "the plan given for comparison"
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float = 60,
+    keep_order: bool = False,
+    method: str = "auto",
+    start_from: Schedule | None = None,
+    against: Schedule | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+    threads: int = 2,
+) -> Outcome:
+    _check_options(problem, time_limit, method)
+    reference = None if against is None else _given_reference(problem, against)
+    jit.prepare()
+    control = Control(time_limit, threads)
+    search = search_for(problem, control, keep_order, start_from, method)
+
+    def tick() -> None:
+        if progress:
+            progress(Progress(control.seconds, _finite(search.cost), _lower_bound(search), search.method))
+
+    control.supervise(search.run, tick, stop)
+    outcome = _outcome(search, reference)
+    if outcome.status == "infeasible":
+        from wattplan.engine.explain import explain
+
+        outcome = replace(outcome, reason=explain(problem, keep_order, control.remaining, stop))
+    return replace(outcome, seconds=control.seconds, interrupted=control.interrupted)
+
+
+def _check_options(problem: Problem, time_limit: float, method: str) -> None:
+    one(problem, Problem, "problem")
+    if not isinstance(time_limit, int | float) or not time_limit >= 0:
+        raise InputError(f"time limit: {quoted(time_limit)} cannot be used; give a number of seconds, such as 60")
+    if method not in METHODS:
+        raise InputError(f"method: {quoted(method)} is unknown; {suggestion(str(method), METHODS)}")
+
+
+def _given_reference(problem: Problem, against: Schedule) -> Reference:
+    verdict = check(problem, against)
+    if verdict.cost is None:
+        raise InputError(f"{GIVEN_PLAN} breaks a rule: {verdict.faults[0]}; mend it, or leave it out")
+    return Reference(GIVEN_PLAN, verdict.cost)
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _lower_bound(search: Search) -> float:
+    return max(search.tolerance.true_bound(min(search.bound, search.cost)), -search.tolerance.ceiling)
+
+
+def _outcome(search: Search, reference: Reference | None) -> Outcome:
+    # Read before the plan: a search that was left behind may still find a better plan, but never a worse one.
+    problem, proved, bound = search.problem, search.proved, _lower_bound(search)
+    schedule = search.schedule()
+    if schedule is None and proved:
+        return Outcome(problem, "infeasible", method=search.method)
+    if schedule is None:
+        reason = "the search ended before it found a plan or showed that there is none; give it more time"
+        return Outcome(problem, "unknown", lower_bound=bound, method=search.method, reason=reason)
+    verdict = check(problem, schedule)
+    bill = _bill(verdict)
+    if reference is None and (cost := search.back_to_back()) is not None:
+        same = abs(cost - bill.cost) <= search.tolerance.of(cost)
+        reference = Reference(BACK_TO_BACK, bill.cost if same else cost)
+    status, bound = ("optimal", bill.cost) if proved else ("feasible", min(bound, bill.cost))
+    notes = _notes(problem, verdict)
+    return Outcome(problem, status, verdict.schedule, bill, bound, search.method, reference=reference, notes=notes)
+
+
+def _bill(verdict: Verdict) -> Bill:
+    if verdict.bill is None:
+        raise RuntimeError(f"wattplan made a plan that its checker rejects, which is a bug: {verdict.faults[0]}")
+    return verdict.bill
+
+
+def _notes(problem: Problem, verdict: Verdict) -> tuple[str, ...]:
+    if problem.prices.min() >= 0 or verdict.schedule is None:
+        return ()
+    spans = zip(verdict.schedule.timeline, _bill(verdict).span_costs.tolist(), strict=True)
+    if any(cost < 0 and span.state in ("idle", "start_up") for span, cost in spans):
+        return (
+            "Negative prices pay for some start-ups or idling in this plan. "
+            "If they wear the machine, give it a cost per start (start_cost).",
+        )
+    return ()
