@@ -13,9 +13,10 @@ from wattplan.cli.fetch import fetch
 from wattplan.cli.init import init
 from wattplan.cli.prices import prices
 from wattplan.cli.schema import schema
+from wattplan.cli.serve import serve
 from wattplan.cli.solve import solve
 
-COMMANDS: list[Callable[..., None]] = [init, solve, check, prices, fetch, schema]
+COMMANDS: list[Callable[..., None]] = [init, solve, check, serve, prices, fetch, schema]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:

@@ -5,10 +5,11 @@ after a new plan has dropped them.
 """
 
 import json
+import re
 import uuid
 from datetime import UTC, datetime
 
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, vText
 
 from wattplan.base.text import printable
 from wattplan.model import Outcome, Problem
@@ -18,6 +19,12 @@ from wattplan.report.numbers import moment, money, with_unit
 # Events are matched by their id when a new plan is imported, so this must never change.
 NAMESPACE = uuid.UUID("6f1d0c52-3b7e-4a0c-9a55-8f2e7d41c9b3")
 FIRST_REVISION = datetime(2025, 1, 1, tzinfo=UTC)
+
+
+class _Text(vText):
+    def to_ical(self) -> bytes:
+        r"""icalendar's own escaping takes the \N of a name such as Hall\North for a line break."""
+        return re.sub(r"[\\;,]", r"\\\g<0>", self).replace("\n", r"\n").encode()
 
 
 def calendar(outcome: Outcome) -> bytes:
@@ -38,9 +45,9 @@ def calendar(outcome: Outcome) -> bytes:
             event.add("sequence", max(int((now - FIRST_REVISION).total_seconds()), 0))
             event.add("dtstart", problem.clock.time(step.start).astimezone(UTC))
             event.add("dtend", problem.clock.time(step.end).astimezone(UTC))
-            event.add("summary", printable(step.job))
-            event.add("location", printable(machine))
-            event.add("description", _description(problem, lane, at))
+            event.add("summary", _Text(printable(step.job)))
+            event.add("location", _Text(printable(machine)))
+            event.add("description", _Text(_description(problem, lane, at)))
             book.add_component(event)
     return bytes(book.to_ical())
 

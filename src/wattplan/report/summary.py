@@ -42,10 +42,11 @@ def scope(problem: Problem) -> str:
 
 def standing(outcome: Outcome) -> Standing:
     if outcome.status == "infeasible":
-        return Standing("No plan exists", outcome.reason or "", "bad")
+        return Standing("No plan exists", _sentence(outcome.reason or ""), "bad")
     if outcome.cost is None:
         cause = "The search was stopped" if outcome.interrupted else "The time ran out"
-        return Standing("No plan found", outcome.reason or f"{cause} first. A longer search may find one.", "bad")
+        detail = outcome.reason or f"{cause} first. A longer search may find one."
+        return Standing("No plan found", _sentence(detail), "bad")
     if outcome.status == "optimal":
         return Standing("Proved optimal", "No plan under the same rules costs less.", "good")
     if outcome.lower_bound is None or outcome.gap is None:
@@ -55,6 +56,10 @@ def standing(outcome: Outcome) -> Standing:
     detail = f"No plan costs less than {floor}, so a longer search could save {room} at most."
     stopped = "The search was stopped. " * outcome.interrupted
     return Standing(f"Gap of {percent(outcome.gap)} at most", stopped + detail, "fair")
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + "." * (text[-1:] not in ".?")
 
 
 def facts(outcome: Outcome) -> list[Fact]:

@@ -91,7 +91,7 @@ class Workbook:
     def _write(self, sheet: Any, row: int, column: int, cell: Cell, **look: Any) -> None:
         if isinstance(cell, datetime):
             # A cell's date has no zone, so in the repeated hour of autumn its format adds the offset.
-            offset = f'"{time_text(cell)[-6:]}"' if is_repeated(cell) else ""
+            offset = f'"{time_text(cell)[-6:]}"' if _is_repeated(cell) else ""
             look |= {"num_format": "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(cell.second) + offset, "align": "left"}
             sheet.write_datetime(row, column, cell.replace(tzinfo=None), self._format(look))
         elif isinstance(cell, str):
@@ -112,6 +112,6 @@ class Workbook:
         return self._formats[key]
 
 
-def is_repeated(time: datetime) -> bool:
+def _is_repeated(time: datetime) -> bool:
     """Whether the local clock shows this time twice."""
     return time.replace(fold=1 - time.fold).utcoffset() != time.utcoffset()

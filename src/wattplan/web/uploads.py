@@ -1,0 +1,167 @@
+"""From a request to a problem. Files are looked up among those sent: no path or URL is ever opened."""
+
+import base64
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from wattplan.base.errors import InputError, collect_warnings
+from wattplan.base.text import printable, quoted
+from wattplan.files import ctu, starter
+from wattplan.files.convert import to_problem
+from wattplan.files.document import Document, Opener, base_name, in_memory
+from wattplan.files.faults import Faults, step
+from wattplan.files.fields import listing
+from wattplan.files.loading import load
+from wattplan.files.schema import prices_table
+from wattplan.files.syntax import parse, toml_text
+from wattplan.files.writer import keys_of
+from wattplan.model import Problem
+from wattplan.tables.cells import cell_text
+from wattplan.tables.sheets import read_sheets
+from wattplan.tables.trees import check_nesting
+from wattplan.web.messages import Fault, Question, Upload
+
+NAME = "problem"  # stands for the file in messages about keys that came without one
+MOST_FAULTS = 100
+STAND_INS = {"prices": [0], "jobs": [], "machines": [{"power": 1}]}
+
+
+@dataclass
+class Reading:
+    """All that could be understood. `prices` and `jobs` are documents in which that part was read."""
+
+    problem: Problem | None = None
+    prices: Document | None = None
+    jobs: Document | None = None
+    warnings: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+    @contextmanager
+    def noting(self, answers: Mapping[str, str] | str = "") -> Iterator[None]:
+        """Keeps an error's faults. `answers` is the table whose keys answer its question, or has the key for each."""
+        try:
+            yield
+        except InputError as error:
+            known = {fault.message for fault in self.faults}
+            self.faults += [fault for fault in _faults(error) if fault.message not in known]
+            key = answers.get(error.ask or "") if isinstance(answers, Mapping) else answers and f"{answers}.{error.ask}"
+            if key and error.choices and error.ask != "kind":
+                self.questions.append(Question(key=key, choices=list(error.choices)))
+
+
+def _faults(error: InputError) -> list[Fault]:
+    if not isinstance(error, Faults):
+        return [Fault(message=str(error))]
+    return [
+        Fault(message=message, field=place if row is None else "jobs", row=row)
+        for message, _, place, row in error.faults[:MOST_FAULTS]
+    ]
+
+
+def unpack(upload: Upload) -> tuple[dict[str, Any], Opener]:
+    """The problem's keys, and an opener for the files that came with it."""
+    files = {}
+    for name, text in upload.files.items():
+        if base_name(name) in files:
+            raise InputError(f"two files are named {quoted(base_name(name))}; rename one")
+        try:
+            files[base_name(name)] = base64.b64decode("".join(text.split()), validate=True)
+        except ValueError:
+            raise InputError(f"files, {quoted(name)}: is not Base64; encode the file's bytes") from None
+    opener = in_memory(files)
+    if isinstance(upload.problem, str):
+        keys = parse(opener(upload.problem), upload.problem)
+    else:
+        check_nesting(upload.problem, NAME)
+        keys = parse(json.dumps(upload.problem).encode(), NAME)
+    with step(NAME):
+        return keys_of(ctu.to_problem(keys)) if ctu.recognises(keys) else keys, opener
+
+
+def read(upload: Upload) -> Reading:
+    reading = Reading()
+    with collect_warnings() as reading.warnings, reading.noting():
+        keys, opener = unpack(upload)
+        try:
+            reading.prices = reading.jobs = document = load(keys, opener=opener, name=NAME)
+        except InputError:
+            _read_apart(reading, keys, opener)
+            raise
+        with reading.noting({"timezone": "timezone", "unit": "prices.unit"}):
+            reading.problem = to_problem(document)
+        _add_cells(reading, keys, opener)
+    return reading
+
+
+def _read_apart(reading: Reading, keys: dict[str, Any], opener: Opener) -> None:
+    """So each file can be shown, and asked about, while the rest of a form is still empty or wrong."""
+    names = [machine.get("name") for machine in listing(keys.get("machines")) if isinstance(machine, dict)]
+    machines = [{"name": name, "power": 1} for name in names if isinstance(name, str) and name.strip()]
+    for part, others in ("prices", {"timezone": keys.get("timezone")}), ("jobs", {"machines": machines or None}):
+        if part in keys:
+            given = {key: value for key, value in others.items() if value is not None}
+            first = len(reading.faults)
+            with reading.noting(part):
+                setattr(reading, part, load({**STAND_INS, **given, part: keys[part]}, opener=opener, name=NAME))
+            for fault in reading.faults[first:]:
+                fault.field = fault.field if fault.field.partition(".")[0] in (part, *given) else part
+    _add_cells(reading, keys, opener)
+
+
+def _add_cells(reading: Reading, keys: dict[str, Any], opener: Opener) -> None:
+    """Puts each faulty row of the order list beside its message."""
+    faults = [fault for fault in reading.faults if fault.row is not None and fault.field == "jobs"]
+    if not faults:
+        return
+    orders = keys["jobs"] if isinstance(keys["jobs"], dict) else {"file": keys["jobs"]}
+    with suppress(InputError):
+        sheets = read_sheets(opener(orders["file"]), orders["file"])
+        named = [sheet for sheet in sheets if sheet.name.casefold() == str(orders.get("sheet")).casefold()]
+        if len(named or sheets) == 1:
+            (sheet,) = named or sheets
+            rows = dict(zip(sheet.numbers, sheet.rows, strict=True))
+            for fault in faults:
+                fault.cells = [printable(cell_text(cell))[:80] for cell in rows.get(fault.row or 0, [])[:20]]
+
+
+def problem_file(document: Document, problem: Problem) -> bytes:
+    """The problem as it was written, but with the values of its files put in, so that it needs no other."""
+    keys, plain = document.to_keys(), keys_of(problem)
+    if "file" in keys["prices"]:
+        keys = {key: value for key, value in keys.items() if key not in ("prices", "end")}
+        keys |= {key: plain[key] for key in ("slot", "timezone", "start", "prices")}
+    for key, series in keys.get("site", {}).items():
+        if isinstance(series, dict) and "file" in series:
+            keys["site"][key] = plain["site"][key]
+    return toml_text(keys).encode()
+
+
+def form_keys(upload: Upload) -> dict[str, Any]:
+    """A problem file or machine file, with short forms and machine files written out so that a form can hold it."""
+    keys, opener = unpack(upload)
+    if "machines" not in keys and "power" in keys:
+        keys = {"machines": upload.problem}
+    with collect_warnings():  # they come again when the whole problem is read
+        stood_in = {key: STAND_INS[key] for key in ("prices", "jobs")}
+        document = load({**keys, **stood_in, "site": None}, opener=opener, name=str(upload.problem))
+    written = {key: value for key, value in document.to_keys().items() if key not in stood_in}
+    given = {key: keys[key] for key in ("prices", "jobs", "site") if key in keys}
+    if "prices" in given:
+        given["prices"] = prices_table(given["prices"])
+    if isinstance(given.get("jobs"), str):
+        given["jobs"] = {"file": given["jobs"]}
+    try:
+        return dict(json.loads(json.dumps(written | given, default=str, allow_nan=False)))
+    except ValueError:
+        raise InputError(f"{upload.problem}: holds nan or inf; give finite numbers") from None
+
+
+def example() -> dict[str, Any]:
+    """What `wattplan init` writes, but with no first and last day, so that other prices can be dropped in."""
+    files = {name: base64.b64encode(data).decode() for name, data in starter.starter_files().items()}
+    keys = form_keys(Upload(problem=starter.PROBLEM, files=files))
+    return {"problem": {key: value for key, value in keys.items() if key not in ("start", "end")}, "files": files}
