@@ -36,7 +36,10 @@ class Document:
 
     def to_keys(self) -> dict[str, Any]:
         """The keys with the machines and jobs written out, for a file in one folder with its price files."""
-        keys = {"format": self.keys.format, **self.keys.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)}
+        keys = {
+            "format": self.keys.format,
+            **self.keys.model_dump(by_alias=True, exclude_unset=True, exclude_none=True),
+        }
         for table in keys["prices"], *keys.get("site", {}).values():
             if isinstance(table, dict) and "file" in table:
                 names = [base_name(path) for path in table["file"]]

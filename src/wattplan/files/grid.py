@@ -43,7 +43,8 @@ class Grid:
         while len(numbers) > 2:
             cells = [cell_text(cell) for cell in self.rows[numbers[-1]] if cell != ""]
             is_note = len(cells) == 1 and (numbers[-1] > numbers[-2] + 1 or cells[0].startswith("#"))
-            if not is_note and plain(cells[0]) not in _TOTALS:
+            is_planned = any(self.cell(numbers[-1], key) != "" for key in ("start", "start_slot"))
+            if not is_note and (is_planned or plain(cells[0]) not in _TOTALS):
                 return
             warn(f"{self.file}, row {numbers[-1]}: {quoted(cells[0])} was left out, as a total or note under the table")
             del self.rows[numbers.pop()]

@@ -59,13 +59,12 @@ def _run(keys: OptionKeys, horizon: Horizon, place: str) -> tuple[int | None, An
 def _steps(steps: list[dict[str, Any]], horizon: Horizon, place: str) -> list[float]:
     """The mean power in each slot. The last step lasts until its slot ends."""
     ends = np.cumsum([horizon.exact_slots(step["duration"], f"{place}, power") for step in steps], dtype=np.float64)
-    ends = ends.round(9)
-    count = math.ceil(ends[-1])
+    count = math.ceil(round(ends[-1], 9))
     if not 0 < count <= horizon.count:
         raise InputError(f"{place}: the power profile lasts {count:,} slots; give from 1 to the horizon's length")
     horizon.profile_slots += count
     limits.within(horizon.profile_slots, limits.CELLS, "slots of power profiles", "use longer slots")
-    if count != ends[-1]:
+    if count != round(ends[-1], 9):
         horizon.notes.add("the last step of a power profile was lengthened to the end of its slot", place)
     ends[-1] = count
     energy = np.cumsum(np.diff(ends, prepend=0) * [step["power"] for step in steps])

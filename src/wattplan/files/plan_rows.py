@@ -37,6 +37,7 @@ class Entry(NamedTuple):
     start: Moment
     end: Moment
     option: int | None
+    written: int | None = None  # the start before any edit, where a timeline in the problem's slots tells it
 
 
 def _position(typed: datetime, slot: int | None, problem: Problem) -> float | None:
@@ -69,7 +70,13 @@ def json_entries(data: bytes, file: str, problem: Problem) -> tuple[list[Entry],
         with faults.at(file, f"timeline.{at}", place=f"{file}, timeline, entry {at + 1}"):
             timeline.append(_json_span(_object(row), problem))
     faults.raise_any()
-    return entries, [] if None in timeline else sorted(filter(None, timeline), key=lambda span: span.start)
+    if None in timeline:
+        return entries, []
+    kept = sorted(filter(None, timeline), key=lambda span: span.start)
+    if all(span and span.start == row.get("start_slot") for span, row in zip(timeline, spans, strict=True)):
+        starts = {span.job: span.start for span in reversed(kept)}
+        entries = [entry._replace(written=starts.get(entry.names[0])) for entry in entries]
+    return entries, kept
 
 
 def _object(row: Any) -> dict[str, Any]:

@@ -56,22 +56,20 @@ class _Reader:
         name = self.jobs.find(*entry.names)
         machine = entry.machine and self.machines.find(entry.machine)
         place, ways = f"job {quoted(name)}", self.ways.get(name, ())
-        start = self._start(entry, ways, place)
         here = [way for way in ways if machine in (None, way.machine)]
         option = entry.option
         if option is not None and here and all(way.option != option for way in here):
             self._note("options that do not fit the job on its machine were passed over", place)
             option = None
         here = [way for way in here if option in (None, way.option)]
+        start = self._start(entry, here, place)
         return Placement(name, machine, start, self._end(entry, name, machine, start, here), option)
 
-    def _start(self, entry: Entry, ways: tuple[Way, ...], place: str) -> int:
+    def _start(self, entry: Entry, ways: list[Way], place: str) -> int:
         clock, slot = entry.start
         if clock is None or clock == slot:
             return slot or 0
-        end_is_intact = entry.end.clock == entry.end.slot and entry.end.slot is not None
-        if slot is not None and end_is_intact and any(clock + way.duration == entry.end.slot for way in ways):
-            # The clock time still fits the end, so it is the slot that was edited.
+        if slot is not None and _slot_was_edited(entry, ways):
             self._note("start slots were taken, as they differ from the start times", f"{place} {self._at(slot)}")
             return slot
         start = math.ceil(clock)
@@ -98,6 +96,16 @@ class _Reader:
 
     def _note(self, remark: str, case: str) -> None:
         self.notes.add(f"{self.file}: {remark}", case)
+
+
+def _slot_was_edited(entry: Entry, ways: list[Way]) -> bool:
+    """Of a start time and a start slot that differ, the edited one is that which no longer fits the rest."""
+    if entry.written is not None:
+        return entry.start.clock == entry.written
+    if entry.end.slot is None or entry.end.clock != entry.end.slot:
+        return False
+    starts = {entry.end.slot - way.duration for way in ways}
+    return entry.start.clock in starts and entry.start.slot not in starts
 
 
 class _Names:

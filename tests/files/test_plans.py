@@ -1,0 +1,123 @@
+import json
+from datetime import date, datetime, time
+
+import pytest
+
+from tests.files.samples import OVEN, built, planned, random_plan, workbook
+from wattplan import files, report
+from wattplan.base.errors import InputError, collect_warnings
+from wattplan.checker import check
+from wattplan.model import Placement
+
+NAMES = ["=1+1", "</script><b>", "$\\frac$", "[red]", "注文", "007", "'quoted", " padded ", "-5", 'a,"b"\nc', "Total"]
+TWO = [{"name": "A", "duration": "1h"}, {"name": "B", "options": [{"duration": "1h"}, {"duration": "2h", "power": 4}]}]
+
+
+def read_plan(content, problem, **more):
+    data = content.encode() if isinstance(content, str) else content
+    with collect_warnings() as warnings:
+        return files.read_plan("plan", problem, opener=files.in_memory({"plan": data}), **more), "\n".join(warnings)
+
+
+@pytest.fixture
+def plan():
+    prices = {"values": list(range(288)), "unit": "EUR/MWh"}
+    return planned(built(jobs=TWO, prices=prices), ("A", "oven", 8), ("B", "oven", 20, None, 1))
+
+
+@pytest.mark.parametrize("ending", [".json", ".csv", ".xlsx"])
+def test_awkward_names_survive_the_repeated_hour(ending):
+    jobs = [{"name": name, "duration": "15min"} for name in NAMES]
+    problem = built(start="2024-10-27 00:00", jobs=jobs, machines=[OVEN | {"name": "+oven"}])
+    outcome = planned(problem, *((name, "+oven", 7 + at) for at, name in enumerate(NAMES)))
+    schedule, warnings = read_plan(report.render(outcome, ending), problem)
+    assert (schedule.jobs, warnings) == (outcome.jobs, "")
+
+
+@pytest.mark.parametrize("ending", [".json", ".csv"])
+def test_abstract_plans_come_back(ending):
+    for seed in range(10):
+        outcome = random_plan(seed)
+        schedule, warnings = read_plan(report.render(outcome, ending), outcome.problem)
+        assert (check(outcome.problem, schedule).schedule, warnings) == (outcome.schedule, "")
+
+
+@pytest.mark.parametrize(
+    ("edit", "said"),
+    [
+        ({"start": "2024-06-03 03:00"}, "start times were taken"),
+        ({"start_slot": 12}, "start slots were taken"),
+        ({"start": "2024-06-03T03:00+02:00", "start_slot": 12}, "ends that do not fit"),
+        ({"start_slot": 12, "end_slot": 16}, "start slots were taken"),
+        ({"start": "2024-06-03 03:00", "end": "2024-06-03 04:00"}, "start times were taken"),
+    ],
+)
+def test_an_edit_in_the_json_wins_over_what_it_leaves_stale(plan, edit, said):
+    tree = plan.to_dict()
+    tree["jobs"][0] |= edit
+    schedule, warnings = read_plan(json.dumps(tree), plan.problem)
+    assert check(plan.problem, schedule).schedule.jobs[0] == Placement("A", "oven", 12, 16)
+    assert said in warnings and "timeline does not match" in warnings
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "placed"),
+    [
+        ("oven,2024-06-03 05:00", "oven,03.06.2024 06:00", Placement("B", "oven", 24, 32, 1)),
+        ("oven,2024-06-03 05:00", "oven,2024-06-03 06:05", Placement("B", "oven", 25, 33, 1)),
+        (",20,28,2", ",24,28,2", Placement("B", "oven", 24, 32, 1)),
+        (",20,28,2", ",20,28,1", Placement("B", "oven", 20, 24, 0)),
+    ],
+)
+def test_edits_in_the_csv(plan, old, new, placed):
+    text = report.render(plan, ".csv").decode()
+    assert old in text
+    schedule, warnings = read_plan(text.replace(old, new), plan.problem)
+    assert check(plan.problem, schedule).schedule.jobs[1] == placed
+    assert 'job "B"' in warnings
+
+
+def test_a_job_cut_short_in_place_is_left_for_the_checker(plan):
+    tree = plan.to_dict()
+    tree["jobs"][0] |= {"end_slot": 10, "end": None}
+    assert "takes 1 h" in check(plan.problem, read_plan(json.dumps(tree), plan.problem)[0]).faults[0]
+
+
+def test_clock_times_map_onto_another_horizon(plan):
+    later = built(jobs=TWO, start="2024-06-03 01:00", slot="30min")
+    for ending in ".json", ".csv":
+        schedule, _ = read_plan(report.render(plan, ending), later)
+        assert [job.start for job in check(later, schedule).schedule.jobs] == [2, 8]
+    assert read_plan(report.render(plan, ".json"), later, any_horizon=True)[0].timeline[0].start == -2
+
+
+def test_any_sheet_of_names_and_starts():
+    problem = built(jobs=[{"name": "007", "duration": "1h"}, {"name": "B", "duration": "1h"}])
+    day = (date(2024, 6, 3), "dd.mm.yyyy")
+    sheets = [
+        "Heute\nAuftrag;Beginn\n7;03.06.2024 06:00\nb;03.06.2024 07:00\n",
+        workbook(Week=[["Order", "Date", "Start"], [7, day, (time(6), "h:mm")], ["B", day, "7:00"]]),
+        workbook(
+            Week=[["Job", "Start"], *([n, (datetime(2024, 6, 3, h), "d/m/yy h:mm")] for n, h in (("007", 6), ("B", 7)))]
+        ),
+    ]
+    for sheet in sheets:
+        assert read_plan(sheet, problem)[0].jobs == (Placement("007", None, 24), Placement("B", None, 28))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Job,Start\nA,06:00\n", "has no date"),
+        ("Job,Start\nA,2024-06-03\n", "has no time of day"),
+        ("Job,Start\nA,2024-10-27 02:30\n", "happens twice"),
+        ("Job,Start\nA,x\nB,y\n", "2 things to mend"),
+        ("Job,Duration\nA,1h\n", 'head them "Job" and "Start"'),
+        ('{"format": 2}', "upgrade wattplan"),
+        ('{"status": "infeasible", "jobs": []}', "holds no plan"),
+        ('{"jobs": [{"name": "A"}]}', "job 1: lacks its name or its start"),
+    ],
+)
+def test_what_is_no_plan(plan, content, message):
+    with pytest.raises(InputError, match=message):
+        read_plan(content, plan.problem)
