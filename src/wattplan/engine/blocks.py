@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattplan.engine.kernels import packing, paths, table, timing
+from wattplan.engine.costs import supply_of
+from wattplan.engine.kernels import jit, packing, paths, table, timing
 from wattplan.engine.kernels.data import Reduced, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.kinds import kinds_of
 from wattplan.engine.network import Network
 from wattplan.engine.relaxation import bound_of, table_bound, work_table
 from wattplan.engine.sequence import affordable_reach, timed_path
-from wattplan.engine.tolerance import Tolerance
+from wattplan.engine.tolerance import Tolerance, tolerance_of
+from wattplan.model import Problem
 
 FIRST_CELLS = 400_000
 MOST_CELLS = 50_000_000
@@ -102,3 +105,14 @@ def _in_given_order(network: Network, taken: Ints) -> tuple[Ints, Ints]:
     block[np.argsort(of_job, kind="stable")] = np.repeat(np.tile(np.arange(blocks), kinds), taken.T.ravel())
     jobs = np.argsort(block, kind="stable")
     return of_job[jobs], block[jobs]
+
+
+def relaxed_bound(problem: Problem) -> float:
+    """The bound of stages 1 and 2 for machines that share only their jobs; endless where they show there is no plan."""
+    supply, stop = supply_of(problem), np.zeros(1, np.bool_)
+    tolerance = tolerance_of(problem, supply)._replace(nudge=0.0)
+    jit.prepare()
+    network = Network(problem, problem.machines[0], kinds_of(problem), supply, 0.0)
+    priced = price_work(network, tolerance, stop)
+    bound = cheapest_blocks(network, priced, tolerance, stop)[0] if priced else np.inf
+    return bound if bound < tolerance.ceiling else np.inf
