@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from wattplan.base import limits
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
 from wattplan.prices.areas import area
@@ -57,7 +57,6 @@ def a44_table(root: Element, name: str) -> Table:
         main = max(rivals) if period.start < _QUARTER_HOURS_BEGAN else min(rivals)
         sequence = f"Sequence {sequence or (1 if period.step == main else 2)}"
         rows += [[*point, zone, contract, sequence, unit] for point in _points(period, name)]
-        limits.within(len(rows), limits.ROWS, f"prices in {name}", "download a shorter time")
     if not rows:
         raise InputError(f"{name}: holds no prices; download it again once they are published")
     return replace(Table.of_rows(name, _HEADERS, rows, range(1, len(rows) + 1)), row_word="point", decimal=".")
@@ -100,8 +99,8 @@ def _points(period: _Period, name: str) -> Iterator[tuple[datetime, datetime, st
         prices[int(text)] = fields.get("price.amount", "")
     # Curve type A03 leaves out a price that repeats the one before. In any other, a missing point is a gap.
     holds = _text(period.series, "curveType") == "A03"
-    limits.within(count, limits.SLOTS, f"steps in a period of {name}", "download a shorter time")
-    price = ""
-    for position in range(1, count + 1):
-        price = prices.get(position, price if holds else "")
-        yield period.start + (position - 1) * period.step, period.start + position * period.step, price
+    for position, following in pairwise([*sorted(prices), count + 1]):
+        end = period.start + position * period.step
+        yield end - period.step, end, prices[position]  # one step on its own, so that the series keeps that step
+        if holds and following > position + 1:
+            yield end, period.start + (following - 1) * period.step, prices[position]

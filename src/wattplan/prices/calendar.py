@@ -77,11 +77,11 @@ def read_hours(text: str, place: str) -> tuple[timedelta, timedelta]:
 def read_days(texts: str | Iterable[str], place: str) -> frozenset[int]:
     """The days of "Mon-Fri", "Sat, Sun, holidays", "weekdays" or a list of such."""
     days: set[int] = set()
-    for part in (texts if isinstance(texts, str) else ",".join(texts)).lower().split(","):
-        if (group := _GROUPS.get(part.strip().removesuffix("s"))) is not None:
+    for part in (texts if isinstance(texts, str) else ",".join(texts)).split(","):
+        if (group := _GROUPS.get(part.strip().lower().removesuffix("s"))) is not None:
             days.update(group)
             continue
-        ends = [_named(end.removesuffix("s") if len(end) > 5 else end, DAYS) for end in _ends(part)]
+        ends = [_named(end.removesuffix("s") if len(end) > 5 else end, DAYS) for end in _ends(part.lower())]
         if None in ends or len(ends) > 2 or (len(ends) == 2 and HOLIDAY in ends):
             raise InputError(f'{place}: {quoted(part.strip())} is not a day; write "Mon-Fri" or "Sat, Sun, holiday"')
         first, last = ends[0] or 0, ends[-1] or 0

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from wattplan.base.errors import InputError
 from wattplan.base.text import listed, quoted
+from wattplan.prices.areas import area
 
 _MOST_TEXTS = 8
 
@@ -19,16 +20,14 @@ class Selection:
     def __init__(self, select: str | Sequence[str] | None, file: str, names: Iterable[str] = ()) -> None:
         self.file = file
         self.picked: list[str] = []
-        self.offered: dict[str, None] = {}
         texts = [select] if isinstance(select, str) else list(select or ())
-        with_comma = [_folded(name) for name in names if "," in name] if any("," in text for text in texts) else []
+        with_comma = [folded(name) for name in names if "," in name] if any("," in text for text in texts) else []
         self.left = [part for text in texts for part in _split(text, with_comma) if part]
         if len(self.left) > _MOST_TEXTS:
             raise InputError(f"{file}: {len(self.left)} names are selected; give one for each zone or column asked for")
 
     def named(self, names: Sequence[str], *, exactly: bool = False) -> str | None:
         """The name that the user gave or, failing that, gave a unique part of."""
-        self.offered.update(dict.fromkeys(names))
         for text in self.left:
             found = _matches(names, text, exactly)
             if found:
@@ -47,10 +46,10 @@ class Selection:
             raise self._question(names, f"holds {len(names):,} {what}{none}")
         return found
 
-    def finish(self) -> None:
+    def finish(self, names: Sequence[str]) -> None:
+        """Refuses what is left of the selection, and offers `names` instead."""
         if self.left:
-            offered = [name for name in self.offered if name not in self.picked]
-            raise self._question(offered or self.picked, f"holds nothing named {listed(self.left)}")
+            raise self._question(names, f"holds nothing named {listed(self.left)}")
 
     def _question(self, names: Sequence[str], fault: str) -> InputError:
         more = " as well" if self.picked else ""
@@ -61,17 +60,17 @@ class Selection:
 
 def short_name(name: str) -> str:
     """A header without its unit and what follows."""
-    return re.split(r"\s[\[(]", name, maxsplit=1)[0].strip()
+    return re.split(r"\[|\s\(", name, maxsplit=1)[0].strip()
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def _split(text: str, with_comma: Sequence[str]) -> list[str]:
     parts: list[str] = []
     for piece in text.split(",", 4 * _MOST_TEXTS):
-        if parts and any(_folded(f"{parts[-1]},{piece}") in name for name in with_comma):
+        if parts and any(folded(f"{parts[-1]},{piece}") in name for name in with_comma):
             parts[-1] += f",{piece}"
         else:
             parts.append(piece)
@@ -79,7 +78,19 @@ def _split(text: str, with_comma: Sequence[str]) -> list[str]:
 
 
 def _matches(names: Sequence[str], text: str, exactly: bool) -> list[str]:
-    wanted = _folded(text)
-    same = [name for name in names if name == text] or [name for name in names if _folded(name) == wanted]
-    same = same or [name for name in names if wanted in map(_folded, (short_name(name), re.split("[|.]", name)[-1]))]
-    return same if same or exactly else [name for name in names if wanted in _folded(name)]
+    """The names that pass the strictest test that any of them passes."""
+    wanted, zone = folded(text), area(text)
+    tests: list[Callable[[str], bool]] = [
+        lambda name: name == text,
+        lambda name: folded(name) == wanted,
+        lambda name: wanted in map(folded, _cores(name)),
+        lambda name: zone is not None and zone in map(area, _cores(name)),
+    ]
+    if not exactly:
+        tests += [lambda name: wanted in re.findall(r"[^\W_]+", folded(name)), lambda name: wanted in folded(name)]
+    return next(filter(None, (list(filter(test, names)) for test in tests)), [])
+
+
+def _cores(name: str) -> tuple[str, str]:
+    """What a name comes down to: `Belgium [€/MWh]` to Belgium, `BZN|FI` to FI."""
+    return short_name(name), re.split("[|.]", name)[-1]

@@ -11,7 +11,7 @@ from wattplan.prices.markets import CET, Market
 from wattplan.prices.offsets import DAY, Ints, offsets
 from wattplan.prices.stamps import LOCAL, Stamps
 from wattplan.prices.table import Table, words
-from wattplan.prices.time_columns import TimeColumns
+from wattplan.prices.time_columns import ZONE_COLUMNS, TimeColumns
 from wattplan.tables.zones import USUAL_ZONES, zone
 
 Flags = NDArray[np.bool_]
@@ -30,8 +30,8 @@ _NAME = re.compile(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US
 
 def file_clock(table: Table, times: TimeColumns, market: Market, given: tzinfo | None) -> tzinfo | None:
     """The clock of times without an offset. What the file says comes first, since `given` may be the plant's."""
-    header = " ".join(table.headers[at] for at in (times.stamp, times.hour, times.number) if at is not None)
-    stated = [table.columns[at][0] for at in table.find("timezone|tz|zeitzone") if len(set(table.columns[at])) == 1]
+    header = " ".join(table.headers[at] for at in times.starts)
+    stated = [table.columns[at][0] for at in table.find(ZONE_COLUMNS) if len(set(table.columns[at])) == 1]
     noted = re.findall(r"(?i:time ?zone|zeitzone|times? (?:are |is )?in)\W{1,3}(.{2,40})", table.notes)
     for text in (header, *map(str, stated), *noted):
         if (found := _named_clock(text, market, given)) is not None:

@@ -50,8 +50,8 @@ def _first_row(rows: list[list[Cell]]) -> tuple[int, int] | None:
         for column in dated[index][:1]:
             others = [cell for cell in row[:column] + row[column + 1 :] if cell != ""]
             valued = any(looks_numeric(cell) or is_placeholder(cell) for cell in others)
-            below = rows[index + 1] if index + 1 < len(rows) else row
-            goes_on = len(below) > column and (column in _date_columns(below, []) or below[column] == "")
+            below = [each[column] for each in rows[index + 1 : index + 5] if len(each) > column]
+            goes_on = not below or any(cell == "" or is_dated(cell) for cell in below)
             starts.append((valued and (goes_on or looks_numeric(row[column])), valued, -index, column))
     if not starts:
         return None

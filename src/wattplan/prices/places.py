@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from wattplan.base.errors import warn
 from wattplan.base.text import listed
 from wattplan.prices.areas import area
-from wattplan.prices.choice import Selection, short_name
+from wattplan.prices.choice import Selection, folded, short_name
 from wattplan.prices.markets import Market
 from wattplan.prices.table import SHEET, Table, key
 from wattplan.prices.time_columns import TimeColumns
@@ -22,12 +22,8 @@ _PLACES = (
 def place_columns(table: Table, market: Market) -> list[int]:
     """Columns that name where a price holds, with names before numbers."""
     numeric = numeric_columns(table)
-    declared = table.find(market.places or "(?!)")
-    return list(
-        dict.fromkeys(
-            sorted(declared, key=numeric.__contains__) + sorted(table.find(_PLACES), key=numeric.__contains__)
-        )
-    )
+    groups = table.find(market.places or "(?!)"), table.find(_PLACES)
+    return list(dict.fromkeys(index for group in groups for index in sorted(group, key=numeric.__contains__)))
 
 
 def one_place(table: Table, times: TimeColumns, market: Market, selection: Selection) -> Table:
@@ -66,7 +62,10 @@ def _label(cell: Cell) -> str:
 
 
 def _names(table: Table, column: int) -> list[str]:
-    return list(dict.fromkeys(map(_label, dict.fromkeys(table.columns[column]))))
+    spellings: dict[str, str] = {}
+    for label in map(_label, dict.fromkeys(table.columns[column])):
+        spellings.setdefault(folded(label), label)
+    return list(spellings.values())
 
 
 def _only(table: Table, column: int, name: str | None) -> Table:
@@ -74,8 +73,8 @@ def _only(table: Table, column: int, name: str | None) -> Table:
 
 
 def _among(table: Table, column: int, names: Sequence[str]) -> Table:
-    chosen = set(names)
-    wanted = {cell for cell in set(table.columns[column]) if _label(cell) in chosen}
+    chosen = set(map(folded, names))
+    wanted = {cell for cell in set(table.columns[column]) if folded(_label(cell)) in chosen}
     return table.take([row for row, cell in enumerate(table.columns[column]) if cell in wanted])
 
 
@@ -102,7 +101,7 @@ def _tells_apart(table: Table, column: int, times: TimeColumns) -> bool:
     """Whether the same times come again under other entries of a column, and not just on the autumn night."""
     if len(set(table.columns[column])) == 1:
         return False
-    stamps = list(zip(*(table.columns[index] for index in times.used), strict=True))
+    stamps = list(zip(*(table.columns[index] for index in times.starts), strict=True))
     distinct = len(set(stamps))
     again = len(set(zip(stamps, table.columns[column], strict=True))) - distinct
-    return 2 * again > distinct or (again > 12 and table.headers[column] == SHEET and 100 * again > distinct)
+    return 2 * again > distinct

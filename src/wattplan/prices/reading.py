@@ -19,11 +19,14 @@ from wattplan.prices.loading import chosen_table, load_tables
 from wattplan.prices.markets import Kind, Market, recognise
 from wattplan.prices.offsets import Ints
 from wattplan.prices.places import one_place, place_columns, zone_name
+from wattplan.prices.remarks import dated_rows
 from wattplan.prices.series import Series
 from wattplan.prices.time_columns import time_columns, with_date_joined
-from wattplan.prices.timing import Timing, dated_rows, read_times
-from wattplan.prices.values import read_unit, read_values, value_column
+from wattplan.prices.timing import Timing, read_times
+from wattplan.prices.value_units import read_unit
+from wattplan.prices.values import read_values, value_column
 from wattplan.tables.archives import members
+from wattplan.tables.sheets import is_workbook
 from wattplan.tables.zones import zone
 
 File = str | os.PathLike[str] | tuple[str, bytes]
@@ -49,7 +52,9 @@ def read_series(
     for file in [files] if isinstance(files, str | os.PathLike) else files:
         name, data = file if isinstance(file, tuple) else (os.fspath(file), read_bytes(file))
         limits.within(len(data), limits.FILE_BYTES, f"bytes in {name}", "export a smaller part")
-        for member, content in members(data, name):
+        packed = members(data, name)
+        limits.within(sum(is_workbook(content) for _, content in packed), 60, f"workbooks in {name}", "unpack them")
+        for member, content in packed:
             parts.append(_rows(content, member, select, given, unit, date_order, kind))
             cells += len(parts[-1].values) * len(parts[-1].table.headers)
             limits.within(cells, limits.CELLS, f"cells in the files up to {member}", "give fewer files")
@@ -79,7 +84,7 @@ def _rows(
     table = one_place(dated_rows(table, times), times, market, selection)
     column = value_column(table, {*times.used, *place_columns(table, market)}, market, kind, selection)
     place = zone_name(table, column, market, selection)
-    selection.finish()
+    selection.finish([table.headers[column], place] if place else [table.headers[column]])
 
     unit = read_unit(table, column, market, kind, unit)
     values = read_values(table, column, unit)

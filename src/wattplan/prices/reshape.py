@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from wattplan.base.errors import InputError
+from wattplan.base.errors import InputError, warn
 from wattplan.base.units import price_unit_in
 from wattplan.prices.stamps import is_dated
 from wattplan.prices.table import Table, key
@@ -29,6 +29,8 @@ def special_table(sheet: Sheet, name: str) -> Table | None:
 
 def _omie_list(sheet: Sheet, name: str) -> Table | None:
     """Year; month; day; period; Portugal; Spain, without headers, between a title and an asterisk."""
+    if not any(row[0] == "*" for row in sheet.rows[-3:]):
+        warn(f"{name}: lacks the closing asterisk, so it may be cut short; check its step and span")
     rows: list[list[Cell]] = []
     numbers = []
     for row, number in zip(sheet.rows, sheet.numbers, strict=True):

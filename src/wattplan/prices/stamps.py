@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
+from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +32,7 @@ class Stamps(NamedTuple):
 
 def halves(cell: Cell) -> tuple[Cell, Cell]:
     """The start and the end of "2024-06-03 00:00 - 2024-06-03 01:00". A single time has the end ""."""
-    if not isinstance(cell, str) or not 15 < len(cell) < 120:
+    if not isinstance(cell, str) or not 15 < len(cell) < 120 or cell.count(":") < 2:
         return cell, ""
     parts = _RANGE.split(cell, 1)
     if len(parts) == 2 and ":" in parts[0]:
@@ -75,10 +77,15 @@ def serial_date(cell: Cell) -> datetime | None:
     return datetime(1899, 12, 30) + timedelta(minutes=round(float(cell_text(cell).replace(",", ".")) * 1440))
 
 
-def read_stamps(cells: Sequence[Cell], order: str) -> Stamps:
-    distinct = {cell: _stamp(cell, order) for cell in dict.fromkeys(cells)}
-    both = np.array([distinct[cell] for cell in cells], dtype=np.int64).reshape(-1, 2)
-    return Stamps(both[:, 0], both[:, 1])
+class StampReader:
+    """Reads columns of times. It remembers each cell, since most rows end as the next one starts."""
+
+    def __init__(self, order: str) -> None:
+        self._stamp = cache(lambda cell: _stamp(cell, order))
+
+    def __call__(self, cells: Sequence[Cell]) -> Stamps:
+        flat = np.fromiter(chain.from_iterable(map(self._stamp, cells)), np.int64, 2 * len(cells))
+        return Stamps(flat[::2], flat[1::2])
 
 
 def read_hours(cells: Sequence[Cell]) -> Ints:

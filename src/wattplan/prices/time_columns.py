@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from wattplan.base.errors import InputError
@@ -19,6 +19,7 @@ _START = {"start", "begin", "beginning", "from", "von", "anfang", "beginn", "deb
 _BOOKKEEPING = ".*(creat|updat|publi[sc]|modif|changed|issued|export|download|retriev|fetch|intradayperiod|tradingda).*"
 _HOUR = "(delivery|opr|trading)?(hours?|hr|he|h|stunde|heure|hora|ora|uur|hodina)(ending|beginning|ofday)?(utc|ces?t)?"
 _PERIOD = "(settlement|delivery|trading)?(period[oe]?|interval|quarter(hour)?|viertelstunde)"
+ZONE_COLUMNS = "timezone|tz|zeitzone"
 _REPEATED = "repeatedhour(flag)?|dstflag"
 _DATE_PARTS = ("year|jahr|annee|ano", "month|monat|mois|mes", "day|tag|jour|dia")
 
@@ -34,6 +35,11 @@ class TimeColumns:
     ending: bool = False  # the row's one time is its end
     used: tuple[int, ...] = ()  # these and any other columns with times
 
+    @property
+    def starts(self) -> list[int]:
+        """The columns that together give a row's time."""
+        return [index for index in (self.stamp, self.hour, self.number, self.part) if index is not None]
+
 
 def names_time(header: str) -> bool:
     return bool(re.search(_TIME, "".join(words(header))))
@@ -48,40 +54,52 @@ def with_date_joined(table: Table) -> Table:
     columns[parts[0]] = ["-".join(map(cell_text, row)) for row in zip(*(columns[at] for at in parts), strict=True)]
     for index in sorted(parts[1:], reverse=True):
         del columns[index], headers[index]
-    return Table(table.name, headers, columns, table.numbers, table.title, table.notes, table.row_word, table.decimal)
+    return replace(table, headers=headers, columns=columns)
 
 
 def time_columns(table: Table, market: Market) -> TimeColumns:
     every = [index for index, header in enumerate(table.headers) if header != SHEET]
     dated = [index for index in every if _is_date_column(table, index)]
-    usable = [index for index in dated if index not in table.find(_BOOKKEEPING)] or dated
-    if not usable:
+    if not dated:
         raise InputError(f"{table.name}: none of {listed(table.headers)} holds dates; write them as 2024-06-03 00:00")
     hours = [index for index in every if index not in dated and _most(table, index, _is_time_of_day)]
-    periods = [index for index in table.find(f"{_HOUR}|{_PERIOD}") if index not in dated + hours]
-    periods = sorted((at for at in periods if _most(table, at, period_number)), key=table.find(_PERIOD).__contains__)
+    periods = [index for index in table.find(_HOUR) + table.find(_PERIOD) if index not in dated + hours]
+    periods = [index for index in periods if _most(table, index, period_number)]
     flags = table.find(_REPEATED)
-    used = (*dated, *hours, *periods, *flags, *table.find("timezone|tz|zeitzone|minutes?"))
-    repeated = flags[0] if flags else None
+    usable = [index for index in dated if not re.fullmatch(_BOOKKEEPING, table.keys[index])] or dated
 
     # A date column that a spreadsheet has given the time 00:00 is still a date column.
-    timed = [index for index in usable if any(map(_has_time, table.sample(index)))] or usable * (not hours + periods)
-    if timed:
-        starts = [index for index in timed if not _is_end(table, index)]
-        stamp = max(starts or timed, key=lambda index: (_is_absolute(table, index), len(set(table.sample(index)))))
-        ends = [index for index in usable + hours if _is_end(table, index) and starts]
-        ends = [index for index in ends if _is_absolute(table, index) == _is_absolute(table, stamp) or len(starts) == 1]
-        ending = not starts or market.ending == "always"
-        return TimeColumns(stamp, ends[0] if ends else None, repeated=repeated, ending=ending, used=used)
-    stamp = next((index for index in usable if not _is_end(table, index)), usable[0])
-    if hours:
-        starts = [index for index in hours if not _is_end(table, index)]
-        end = next((index for index in hours if _is_end(table, index) and starts), None)
-        ending = not starts or market.ending == "always"
-        return TimeColumns(stamp, end, (starts or hours)[0], repeated=repeated, ending=ending, used=used)
-    part = periods[1] if len(periods) > 1 and periods[1] in table.find(_PERIOD) else None
-    ending = _is_end(table, periods[0]) or market.ending == "always"
-    return TimeColumns(stamp, number=periods[0], part=part, repeated=repeated, ending=ending, used=used)
+    timed = [index for index in usable if any(map(_has_time, table.sample(index)))]
+    if timed or not hours + periods:
+        named = [index for index in usable if index in timed or _START & set(words(table.headers[index]))]
+        found = _by_stamps(table, named if timed else usable, usable + hours)
+    else:
+        stamp = next((index for index in usable if not _is_end(table, index)), usable[0])
+        found = _by_hours(table, stamp, hours) if hours else _by_numbers(table, stamp, periods)
+    used = (*dated, *hours, *periods, *flags, *table.find(ZONE_COLUMNS))
+    return replace(found, repeated=next(iter(flags), None), ending=found.ending or market.ending == "always", used=used)
+
+
+def _by_stamps(table: Table, stamps: list[int], others: list[int]) -> TimeColumns:
+    """A column in UTC or with offsets is preferred, since it leaves no doubt."""
+    starts = [index for index in stamps if not _is_end(table, index)]
+    stamp = max(starts or stamps, key=lambda index: (_is_absolute(table, index), len(set(table.sample(index)))))
+    ends = [index for index in others if starts and _is_end(table, index)]
+    same_clock = (
+        index for index in ends if _is_absolute(table, index) == _is_absolute(table, stamp) or len(starts) == 1
+    )
+    return TimeColumns(stamp, next(same_clock, None), ending=not starts)
+
+
+def _by_hours(table: Table, stamp: int, hours: list[int]) -> TimeColumns:
+    starts = [index for index in hours if not _is_end(table, index)]
+    end = next((index for index in hours if starts and _is_end(table, index)), None)
+    return TimeColumns(stamp, end, (starts or hours)[0], ending=not starts)
+
+
+def _by_numbers(table: Table, stamp: int, periods: list[int]) -> TimeColumns:
+    part = next((index for index in periods[1:] if not counts_hours(table, index)), None)
+    return TimeColumns(stamp, number=periods[0], part=part, ending=_is_end(table, periods[0]))
 
 
 def counts_hours(table: Table, column: int) -> bool:

@@ -14,7 +14,7 @@ from wattplan.prices.lengths import HOUR, inferred_lengths, stated_lengths
 from wattplan.prices.markets import Market
 from wattplan.prices.numbered import numbered_starts
 from wattplan.prices.offsets import DAY, Ints, offsets
-from wattplan.prices.stamps import LOCAL, UNREAD, Stamps, halves, hour_halves, read_hours, read_stamps
+from wattplan.prices.stamps import LOCAL, UNREAD, StampReader, Stamps, halves, hour_halves, read_hours
 from wattplan.prices.table import Table, is_placeholder
 from wattplan.prices.time_columns import TimeColumns
 from wattplan.tables.cells import Cell, cell_text
@@ -36,37 +36,13 @@ class Timing:
         return InputError(f"{self.table.place(row, column)}: {quoted(self.table.columns[column][row])} {text}")
 
 
-def dated_rows(table: Table, times: TimeColumns) -> Table:
-    """The table without its remarks and totals, and with a date that heads its hours repeated beside each."""
-    stamps = list(table.columns[times.stamp])
-    beside = times.hour if times.hour is not None else times.number
-    kept = []
-    for row, cell in enumerate(stamps):
-        if cell == "" and row and beside is not None and cell_text(table.columns[beside][row])[:1].isdigit():
-            stamps[row] = cell = stamps[row - 1]
-        if not isinstance(cell, str) or cell[:1].isdigit() or not _is_remark(table, row, cell):
-            kept.append(row)
-    columns = [stamps if index == times.stamp else cells for index, cells in enumerate(table.columns)]
-    return replace(table, columns=columns).take(kept)
-
-
-def _is_remark(table: Table, row: int, stamp: str) -> bool:
-    """A row is no remark if it might be a price whose date is mistyped or missing."""
-    cells = [cell for column in table.columns if (cell := column[row]) != "" and cell != table.title]
-    if read_stamps([halves(stamp)[0]], "day-first").ahead[0] != UNREAD:
-        return False
-    texts = [cell_text(cell).lower() for cell in cells]
-    totals = ("total", "sum", "average", "avg", "mean", "min", "max", "mittel", "durchschnitt", "gesamt", "#")
-    return len(cells) < 2 or texts[0].startswith(totals) or not any(text.strip("-")[:1].isdigit() for text in texts)
-
-
 def read_times(timing: Timing, known: Flags) -> tuple[Ints, Ints]:
     """The instants at which each row starts and ends. Rows whose value is not `known` may have senseless times."""
     table, times = timing.table, timing.times
     end_cells: Sequence[Cell]
     start_cells, end_cells = zip(*map(halves, table.columns[times.stamp]), strict=True)
-    order = _order(timing, start_cells)
-    stamps = read_stamps(start_cells, order)
+    read = StampReader(_order(timing, start_cells))
+    stamps = read(start_cells)
     for row in np.flatnonzero(stamps.ahead == UNREAD)[:1].tolist():
         raise timing.fault(row, times.stamp, "is not a date and time from 1970 on; write it as 2024-06-03 14:00")
     if (stamps.ahead == LOCAL).any():
@@ -79,21 +55,22 @@ def read_times(timing: Timing, known: Flags) -> tuple[Ints, Ints]:
         starts, exists = _instants(timing, clocks.readings(stamps, clock), known)
         return starts, starts + lengths * exists
     if times.hour is not None:
-        stamps, end_cells = _with_hours(timing, stamps, times.hour)
+        stamps, end_cells, ending = _with_hours(timing, stamps, times.hour)
+        timing = replace(timing, times=replace(times, ending=ending))
     end_cells = table.columns[times.end] if times.end is not None else end_cells
     if any(cell != "" for cell in end_cells):
-        return _with_ends(timing, stamps, end_cells, order, known)
+        return _with_ends(timing, stamps, end_cells, read, known)
     return _without_ends(timing, stamps, known)
 
 
 def _order(timing: Timing, cells: Sequence[Cell]) -> str:
     place = timing.table.place(column=timing.times.stamp)
-    dates = list({cell[:12] if isinstance(cell, str) else "": cell for cell in cells}.values())
+    dates = list({cell.partition(":")[0] if isinstance(cell, str) else "": cell for cell in cells}.values())
     orders = possible_orders(dates, place)
     if timing.date_order is None and len(orders) == 2:
         if timing.market.date_order:
             return timing.market.date_order
-        days = {order: np.unique(read_stamps(dates, order).wall // DAY) for order in orders}
+        days = {order: np.unique(StampReader(order)(dates).wall // DAY) for order in orders}
         unbroken = [order for order in orders if len(days[order]) > 1 and (np.diff(days[order]) == 1).all()]
         if len(unbroken) == 1:
             first = clocks.wall_text(int(days[unbroken[0]][0]) * DAY)[:10]
@@ -102,17 +79,18 @@ def _order(timing: Timing, cells: Sequence[Cell]) -> str:
     return date_order(dates, place, timing.date_order)
 
 
-def _with_hours(timing: Timing, days: Stamps, column: int) -> tuple[Stamps, tuple[Cell, ...]]:
+def _with_hours(timing: Timing, days: Stamps, column: int) -> tuple[Stamps, tuple[Cell, ...], bool]:
+    """Dates with their times of day, the ends of any ranges, and whether the times are ends themselves."""
     start_cells, end_cells = zip(*map(hour_halves, timing.table.columns[column]), strict=True)
     hours = read_hours(start_cells)
     for row in np.flatnonzero(hours < 0)[:1].tolist():
         raise timing.fault(row, column, "is not a time of day; write it as 14:00")
-    if timing.times.ending:  # 00:00 after 23:00 under the same date is that day's end
-        hours[1:][(hours[1:] == 0) & (np.diff(days.wall) == 0) & (hours[:-1] >= DAY - HOUR)] = DAY
-    elif hours.max() == DAY and hours.min() > 0 and not any(end_cells) and timing.times.end is None:
-        remedy = 'if these times end their periods, call the column "end"'
-        raise timing.fault(int(hours.argmax()), column, f"cannot start a period of that day; {remedy}")
-    return Stamps(days.wall + hours, days.ahead), end_cells
+    # A date that runs from 00:15 to 24:00, or to 00:00, labels each period by its end.
+    closing = np.append(False, (hours[1:] == 0) & (np.diff(days.wall) == 0) & (hours[:-1] >= DAY - HOUR))
+    closing &= ~np.isin(days.wall, days.wall[(hours == 0) & ~closing])
+    hours[closing] = DAY
+    ending = timing.times.ending or (hours.max() == DAY and hours.min() > 0)
+    return Stamps(days.wall + hours, days.ahead), end_cells, ending
 
 
 def _instants(timing: Timing, readings: tuple[Ints, Ints], known: Flags) -> tuple[Ints, Flags]:
@@ -133,9 +111,11 @@ def _instants(timing: Timing, readings: tuple[Ints, Ints], known: Flags) -> tupl
     return np.where(clocks.second_passes(first, second, flags, table.name), second, first), first <= second
 
 
-def _with_ends(timing: Timing, stamps: Stamps, cells: Sequence[Cell], order: str, known: Flags) -> tuple[Ints, Ints]:
+def _with_ends(
+    timing: Timing, stamps: Stamps, cells: Sequence[Cell], read: StampReader, known: Flags
+) -> tuple[Ints, Ints]:
     starts, exists = _instants(timing, clocks.readings(stamps, timing.clock), known)
-    wall, ahead = read_stamps(cells, order)
+    wall, ahead = read(cells)
     undated = np.flatnonzero(ahead == UNREAD)
     hours = read_hours([cells[row] for row in undated.tolist()])
     wall[undated] = stamps.wall[undated] // DAY * DAY + hours

@@ -81,7 +81,7 @@ def _rate(data: bytes, name: str, select: str | Sequence[str] | None) -> dict[st
     named = {f"{rate.get('name', 'rate')} ({rate.get('label', number)})": rate for number, rate in enumerate(rates, 1)}
     selection = Selection(select, name, named)
     chosen = selection.one_of(list(named), "rates")
-    selection.finish()
+    selection.finish(list(named))
     return named[chosen]
 
 

@@ -119,7 +119,7 @@ def _dates(cells: Iterable[Cell]) -> Iterable[str]:
 def _parts(cell: Cell) -> re.Match[str] | None:
     if not isinstance(cell, str) or len(cell) > 100:
         return None
-    return _STAMP.fullmatch(cell) or _STAMP.fullmatch(" ".join(cell.replace("−", "-").split()))
+    return _STAMP.fullmatch(cell) or _STAMP.fullmatch(" ".join(cell.split()))
 
 
 @lru_cache(maxsize=20_000)
@@ -150,7 +150,7 @@ def _month(text: str) -> int:
 
 @lru_cache(maxsize=20_000)
 def _clock(text: str) -> tuple[timedelta, timezone | None] | None:
-    found = _TIME.fullmatch(text.lower())
+    found = _TIME.fullmatch(" ".join(text.lower().replace("−", "-").split()))
     if not found:
         return None
     hour, minute, second = (int(field or 0) for field in found.groups()[:3])
