@@ -39,12 +39,19 @@ def test_a_plan_from_files_and_all_its_outputs(tmp_path):
     assert wattplan.check(problem, tmp_path / "plan.xlsx").cost == pytest.approx(2)
 
 
-def test_no_plan_is_a_result_and_abstract_slots_have_no_calendar():
+def test_the_problem_file_keeps_fees_and_tax_as_keys(tmp_path):
     api = client()
-    plan = planned(api, {"problem": {**TINY, "jobs": [9]}})
+    plan = planned(api, upload(fees=[{"price": 1, "unit": "ct/kWh"}], tax="50%"))
+    (tmp_path / "problem.toml").write_bytes(api.get(f"{PLANS}/{plan['id']}/problem.toml").content)
+    assert "tax = 0.5" in (tmp_path / "problem.toml").read_text()
+    assert wattplan.read(tmp_path / "problem.toml").prices[11:13].tolist() == pytest.approx([165, 30])
+
+
+def test_no_plan_is_a_result():
+    plan = planned(client(), {"problem": {**TINY, "jobs": [9]}})
     assert plan["result"]["status"] == "infeasible"
     assert plan["result"]["reason"]
-    assert api.get(f"{PLANS}/{plan['id']}/plan.ics").status_code == 404
+    assert plan["files"] == ["plan.html", "plan.json", "problem.toml"]
 
 
 def test_the_problem_may_be_one_of_the_files():

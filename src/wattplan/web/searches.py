@@ -65,11 +65,13 @@ class Search:
 
     def file_names(self) -> list[str]:
         endings = [] if self.outcome is None else report.endings_for(self.problem)
+        if self.outcome is not None and self.outcome.schedule is None:
+            endings = [".html", ".json"]  # the others would be empty
         return [*(f"plan{ending}" for ending in endings), PROBLEM_FILE]
 
     def file(self, name: str) -> bytes:
         if name == PROBLEM_FILE or self.outcome is None:
-            return problem_file(self.document, self.problem)
+            return problem_file(self.document)
         with collect_warnings() as warnings:
             content = report.render(self.outcome, name.removeprefix("plan"))
         self.warnings += [warning for warning in warnings if warning not in self.warnings]

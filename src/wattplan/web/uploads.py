@@ -4,7 +4,7 @@ import base64
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from wattplan.base.errors import InputError, collect_warnings
@@ -128,12 +128,15 @@ def _add_cells(reading: Reading, keys: dict[str, Any], opener: Opener) -> None:
                 fault.cells = [printable(cell_text(cell))[:80] for cell in rows.get(fault.row or 0, [])[:20]]
 
 
-def problem_file(document: Document, problem: Problem) -> bytes:
+def problem_file(document: Document) -> bytes:
     """The problem as it was written, but with the values of its files put in, so that it needs no other."""
-    keys, plain = document.to_keys(), keys_of(problem)
+    on_top = {"fees": [], "tax": 0, "factor": 1}  # these stay keys, so that they hold for next week's prices too
+    spot = document.keys.model_copy(update={"prices": document.keys.prices.model_copy(update=on_top)})
+    with collect_warnings():  # they were given when it was read
+        keys, plain = document.to_keys(), keys_of(to_problem(replace(document, keys=spot)))
     if "file" in keys["prices"]:
-        keys = {key: value for key, value in keys.items() if key not in ("prices", "end")}
-        keys |= {key: plain[key] for key in ("slot", "timezone", "start", "prices")}
+        kept = {key: value for key, value in keys.pop("prices").items() if key in (*on_top, "holidays")}
+        keys |= {key: plain[key] for key in ("slot", "timezone", "start")} | {"prices": kept | plain["prices"]}
     for key, series in keys.get("site", {}).items():
         if isinstance(series, dict) and "file" in series:
             keys["site"][key] = plain["site"][key]

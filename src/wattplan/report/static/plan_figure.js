@@ -118,7 +118,7 @@ function planFigure(plan, axis) {
 
   function margins(width) {
     const names = Math.max(...lanes.map((lane) => textWidth(lane.name))) * 1.1 + 10;
-    return { l: Math.max(44, Math.min(names, width / 5, 160)), r: 30, t: TOP, b: BOTTOM };
+    return { l: Math.max(44, Math.min(names, width / 5, 160)), r: width < 500 ? 26 : 40, t: TOP, b: BOTTOM };
   }
 
   function figure(view, width) {

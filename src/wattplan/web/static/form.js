@@ -68,7 +68,8 @@ let changed;
 const opened = new Set();
 
 function input(path, label, kind, placeholder, hint) {
-  const value = get(path);
+  const given = get(path);
+  const value = Object.keys(given ?? {}).join() === "value" ? given.value : given; // a series that is one figure
   const { read = (text) => text, ...attributes } = KINDS[kind];
   const isPlain = [value].flat().every((item) => typeof item !== "object") && !(Array.isArray(value) && kind === "number");
   const inSlots = Number.isInteger(value) && ["duration", "time"].includes(kind);

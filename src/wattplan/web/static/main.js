@@ -27,7 +27,7 @@ function showFileNames() {
 }
 
 function showReading({ scope, jobs, prices, faults, questions, warnings }) {
-  const shown = faults.filter(({ message }) => triedToPlan || !message.includes("is missing; add this key"));
+  const shown = faults.filter((fault) => triedToPlan || !understood.isBlank(fault));
   understood.showJobs(jobs);
   understood.showPrices(prices);
   understood.showFaults(shown, questions);
@@ -80,6 +80,10 @@ async function take(files, place, use) {
 function takePart(part, files) {
   return take(part === "jobs" ? files.slice(0, 1) : files, part, (contents) => {
     const { fees, tax, factor, holidays } = draft.problem[part] ?? {}; // what is paid on top outlasts the file
+    if (part === "prices" && draft.problem.prices?.values) { // the period was that of the old values
+      delete draft.problem.start;
+      delete draft.problem.end;
+    }
     const taken = namedFiles(draft.problem[part === "jobs" ? "prices" : "jobs"] ?? {});
     const names = contents.map(([name, content]) => {
       const own = taken.includes(name) ? `${part}-${name}` : name;
@@ -133,7 +137,7 @@ function showResult(plan, address) {
   const words = { optimal: "Done: the plan is proved optimal.", feasible: "Done: this is the best plan found.", infeasible: "No plan exists." };
   say(words[plan.result.status] ?? "No plan was found in time.");
   understood.showWarnings(plan.warnings);
-  byId("result-title").textContent = plan.result.cost === null ? "Download the finding" : "Download the plan";
+  byId("result-title").textContent = plan.result.cost === null ? "Downloads" : "Download the plan";
   byId("downloads").replaceChildren(...links);
   byId("result").hidden = false;
   byId("report").contentWindow.location.replace(`${address}/plan.html`);

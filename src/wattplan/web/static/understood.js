@@ -76,6 +76,8 @@ export function showQuestions(questions, answered) {
 /* The page has its own way to answer what the command line answers with a flag. */
 const withoutFlags = (message) => message.replace(/; [^;]* --[a-z].*$/s, "");
 
+export const isBlank = ({ message }) => /is missing; add this key|: "" is not a time/.test(message);
+
 function placeFor(path) {
   const steps = path.split(".");
   for (; ; steps.pop()) {
@@ -87,7 +89,7 @@ function placeFor(path) {
 function faultNote({ message, field: path, row, cells = [] }, place, isQuestion) {
   let text = withoutFlags(message).replace(/^problem[,:] /, "");
   if (place.matches(".field") && place.dataset.path === path) text = text.replace(/^(?:"[^"]*"|[^:"])*: /, "");
-  if (text.endsWith("is missing; add this key") || text.includes("is missing; add this key, or")) text = MISSING[path] ?? "Fill this in.";
+  if (isBlank({ message })) text = MISSING[path] ?? "Fill this in.";
   const own = row && element("div", { class: "cells" }, element("strong", {}, `Row ${row}`), ...cells.filter(Boolean).map((cell) => element("span", {}, cell)));
   return element("div", { class: isQuestion ? "notice" : "fault" }, own, row ? text.replace(/^.*?, row \d+[,:] /, "") : text);
 }
