@@ -7,16 +7,19 @@ from typing import Annotated
 
 import typer
 
+from wattplan.cli.bounds import bounds
 from wattplan.cli.check import check
 from wattplan.cli.common import guarded
+from wattplan.cli.experiment import experiment
 from wattplan.cli.fetch import fetch
+from wattplan.cli.generate import generate
 from wattplan.cli.init import init
 from wattplan.cli.prices import prices
 from wattplan.cli.schema import schema
 from wattplan.cli.serve import serve
 from wattplan.cli.solve import solve
 
-COMMANDS: list[Callable[..., None]] = [init, solve, check, serve, prices, fetch, schema]
+COMMANDS: list[Callable[..., None]] = [init, solve, check, serve, prices, fetch, schema, bounds, generate, experiment]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:

@@ -1,0 +1,84 @@
+"""All bounds of a problem, beside its optimum."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from wattplan.base.errors import InputError
+from wattplan.engine import blocks
+from wattplan.model import Outcome, Problem, Progress
+from wattplan.solver import solve
+from wattplan.theory.lower_bounds import lb1, lb2, lb3, proved_cost
+from wattplan.theory.notation import NotGiven
+from wattplan.theory.preemption import solve_preemptive
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """`values` has "lb1" to "lb4" and "engine". Where one is None, `reasons` says why."""
+
+    values: dict[str, float | None]
+    reasons: dict[str, str]
+    best: Outcome = field(repr=False)
+
+    @property
+    def optimum(self) -> float | None:
+        """None unless it was proved."""
+        return self.best.cost if self.best.status == "optimal" else None
+
+    @property
+    def gaps(self) -> dict[str, float | None]:
+        """How far each bound lies below the best plan, as a share of that plan's cost."""
+        return {name: replace(self.best, lower_bound=value).gap for name, value in self.values.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        best = self.best
+        search = {"status": best.status, "cost": best.cost, "lower_bound": best.lower_bound, "reason": best.reason}
+        details = {"gaps": self.gaps, "reasons": dict(self.reasons), "currency": best.problem.currency}
+        return {**self.values, "optimum": self.optimum, **search, **details}
+
+
+def bounds(problem: Problem, *, time_limit: float = 60, progress: Callable[[Progress], None] | None = None) -> Bounds:
+    """LB1 to LB4, the engine's bound before it places any job, and the optimum.
+
+    `time_limit` holds for each of the two searches: for the optimum, and for LB4.
+    """
+    best = solve(problem, time_limit=time_limit, progress=progress)
+    interrupted = best.interrupted
+
+    def preemptive_cost() -> float:
+        nonlocal interrupted
+        plan = solve_preemptive(problem, time_limit=time_limit, progress=progress)
+        interrupted = plan.interrupted
+        return proved_cost(plan)
+
+    formulas = {"lb1": partial(lb1, problem), "lb2": partial(lb2, problem), "lb3": partial(lb3, problem)}
+    searches: dict[str, Callable[[], float]] = {"lb4": preemptive_cost, "engine": partial(_engine_bound, problem)}
+    values: dict[str, float | None] = dict.fromkeys([*formulas, *searches])
+    reasons = {}
+    for name, bound in (*formulas.items(), *searches.items()):
+        if best.status == "infeasible":
+            reasons[name] = "it has no plan"
+        elif interrupted and name in searches:
+            reasons[name] = "the search was interrupted"
+        else:
+            try:
+                values[name] = _without_noise(bound(), best.cost)
+            except InputError as error:
+                reasons[name] = error.reason if isinstance(error, NotGiven) else str(error)
+    return Bounds(values, reasons, replace(best, interrupted=interrupted))
+
+
+def _engine_bound(problem: Problem) -> float:
+    if len(problem.machines) > 1:
+        raise NotGiven("the engine's bound", "it has several machines")
+    if (bound := blocks.relaxed_bound(problem)) == math.inf:
+        raise NotGiven("the engine's bound", "it has no plan")
+    return float(bound)
+
+
+def _without_noise(bound: float, cost: float | None) -> float:
+    """Sums in another order differ in their last digits, which would show as a gap or as a bound above the cost."""
+    return cost if cost is not None and math.isclose(bound, cost, rel_tol=1e-9) else bound
