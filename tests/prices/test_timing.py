@@ -80,6 +80,11 @@ def test_the_files_clock_comes_before_the_one_given():
     assert series.start.isoformat() == "2024-06-13T09:00:00+09:00"
 
 
+def test_a_title_that_hints_at_another_clock_is_said():
+    content = "Prices (UTC)\ntime,EUR/MWh\n2024-06-13 00:00,1\n2024-06-13 01:00,2"
+    assert "mentions UTC" in read_warned(content, **BERLIN)[1]
+
+
 def test_stray_offsets_are_mended_where_the_zone_is_known():
     rows = [f"2023-02-26T0{hour}:00+0{0 if hour == 3 else 1}:00,{hour}" for hour in range(9)]
     series, warnings = read_warned(lines("time,EUR/MWh", rows), **BERLIN)

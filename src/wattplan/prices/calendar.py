@@ -19,7 +19,6 @@ DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sun
 HOLIDAY = 7
 _GROUPS = {"weekday": range(5), "weekend": (5, 6), "daily": range(8), "all": range(8)}
 _MONTHS = "january february march april may june july august september october november december"
-_PERIODS = 600
 _PIECES = 300_000_000
 
 Season = tuple[tuple[int, int], tuple[int, int]]  # the first and the last (month, day); it may span the new year
@@ -127,7 +126,7 @@ def mean_rates(
     holidays: Holidays = NO_HOLIDAYS,
 ) -> Floats:
     """The mean rate over each slot, on the clock of `start`. Where periods overlap, the first one listed counts."""
-    limits.within(len(rates), _PERIODS, "periods", "merge some")
+    limits.within(len(rates), limits.PERIODS, "periods", "merge some")
     edges = slot_edges(start, slot, count)
     clock = offsets(start.tzinfo or UTC, edges)
     days = np.arange(edges[0] // DAY - 2, edges[-1] // DAY + 2)

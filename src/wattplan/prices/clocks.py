@@ -15,15 +15,18 @@ from wattplan.prices.time_columns import ZONE_COLUMNS, TimeColumns
 from wattplan.tables.zones import USUAL_ZONES, zone
 
 Flags = NDArray[np.bool_]
-_LABELS = dict.fromkeys(("cet", "cest", "mez", "mesz"), CET) | {
-    "eet": "Europe/Helsinki",
-    "eest": "Europe/Helsinki",
-    "wet": "Europe/Lisbon",
-    "bst": "Europe/London",
-    "ept": "America/New_York",
-    "cpt": "America/Chicago",
-    "ppt": "America/Los_Angeles",
+_ZONE_LABELS = {
+    CET: "cet cest mez mesz",
+    "Europe/Helsinki": "eet eest",
+    "Europe/Lisbon": "wet",
+    "Europe/London": "bst",
+    "America/New_York": "ept est edt",
+    "America/Chicago": "cpt cdt",
+    "America/Los_Angeles": "ppt pst pdt",
+    "UTC+10": "aest",
 }
+_LABELS = {label: name for name, labels in _ZONE_LABELS.items() for label in labels.split()}
+_NOTED = re.compile(r"(?:time ?zone|zeitzone|\b(?:times|timestamps|zeiten|zeitangaben))\b.{2,40}", re.IGNORECASE)
 _OFFSET = re.compile(r"(?:UTC|GMT) ?[-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?(?!\d)", re.IGNORECASE)
 _NAME = re.compile(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)(?:/[A-Za-z_-]+)+")
 
@@ -31,27 +34,35 @@ _NAME = re.compile(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US
 def file_clock(table: Table, times: TimeColumns, market: Market, given: tzinfo | None) -> tzinfo | None:
     """The clock of times without an offset. What the file says comes first, since `given` may be the plant's."""
     header = " ".join(table.headers[at] for at in times.starts)
-    stated = [table.columns[at][0] for at in table.find(ZONE_COLUMNS) if len(set(table.columns[at])) == 1]
-    noted = re.findall(r"(?i:time ?zone|zeitzone|times? (?:are |is )?in)\W{1,3}(.{2,40})", table.notes)
-    for text in (header, *map(str, stated), *noted):
+    stated = [" ".join(sorted(map(str, set(table.columns[index])))[:3]) for index in table.find(ZONE_COLUMNS)]
+    for text in (header, *stated, *_NOTED.findall(table.notes)):
         if (found := _named_clock(text, market, given)) is not None:
             return found
-    return zone(market.clock) if market.clock else given
+    if market.clock:
+        return zone(market.clock)
+    if given and (hint := re.search(r"\b(UTC|GMT)\b", table.notes)) and str(given) != "UTC":
+        warn(
+            f"{table.name}: its title mentions {hint[0]}, but times without an offset were read in {given}; check that"
+        )
+    return given
 
 
 def _named_clock(text: str, market: Market, given: tzinfo | None) -> tzinfo | None:
     if name := _NAME.search(text):
         return zone(name[0])
-    if offset := _OFFSET.search(text.replace("−", "-")):
-        fixed = zone(offset[0])
+    written = _OFFSET.findall(text.replace("−", "-"))
+    if len(written) > 1:  # summer and winter of a zone that is not named
+        return None
+    if written:
+        fixed = zone(written[0])
         seasons = [given.utcoffset(datetime(2024, month, 1)) for month in (1, 7)] if given else []
         return given if market.rough_offset and fixed.utcoffset(None) in seasons else fixed
-    labels = [word for word in words(text) if word in _LABELS]
+    labels = [word for word in words(text) if word in _LABELS and (word != "est" or "EST" in text)]
     if labels:
         named = zone(_LABELS[labels[0]])
         # "CET" alone mostly includes summer time. Whoever knows that it does not gives the fixed offset.
         winter = isinstance(given, timezone) and given.utcoffset(None) == named.utcoffset(datetime(2024, 1, 1))
-        return given if winter and labels in (["cet"], ["mez"], ["eet"]) and not market.marks else named
+        return given if winter and len(labels) == 1 and not market.marks else named
     return UTC if any(word.endswith(("utc", "gmt")) for word in words(text)) else None
 
 

@@ -51,8 +51,9 @@ def _first_row(rows: list[list[Cell]]) -> tuple[int, int] | None:
             others = [cell for cell in row[:column] + row[column + 1 :] if cell != ""]
             valued = any(looks_numeric(cell) or is_placeholder(cell) for cell in others)
             below = [each[column] for each in rows[index + 1 : index + 5] if len(each) > column]
-            goes_on = not below or any(cell == "" or is_dated(cell) for cell in below)
-            starts.append((valued and (goes_on or looks_numeric(row[column])), valued, -index, column))
+            goes_on = not below or any(cell == "" or is_dated(cell) or looks_numeric(cell) for cell in below)
+            goes_on &= not any(_is_header(each) and each not in rows[:index] for each in rows[index + 1 : index + 2])
+            starts.append((valued and goes_on, valued, -index, column))
     if not starts:
         return None
     *_, negated, column = max(starts)
@@ -60,6 +61,14 @@ def _first_row(rows: list[list[Cell]]) -> tuple[int, int] | None:
     while first and column in dated[first - 1] and _filled(rows[first - 1][:column]) == _filled(rows[first][:column]):
         first -= 1  # rows whose prices are missing
     return first, column
+
+
+def _is_header(row: list[Cell]) -> bool:
+    return (
+        _filled(row) > 1
+        and not any(is_dated(cell) or looks_numeric(cell) for cell in row[:40])
+        and "#" not in str(row[0])
+    )
 
 
 def _date_columns(row: list[Cell], above: list[Cell]) -> list[int]:
@@ -83,7 +92,7 @@ def _headers(above: list[list[Cell]], time_column: int) -> tuple[list[str], int]
     width = max(len(lower), len(upper), time_column + 1)
     lower, upper = (row + [""] * (width - len(row)) for row in (lower, upper))
     only_units = all(_is_unit(text) for index, text in enumerate(lower) if text and index != time_column)
-    if sum(map(bool, upper)) < 2 or not upper[time_column] or (lower[time_column] and not only_units):
+    if len(above) < 2 or not _is_header(above[-2]) or not upper[time_column] or (lower[time_column] and not only_units):
         return lower[: len(above[-1])], 1
     for index in range(1, width):  # a merged cell spans the headers under it
         upper[index] = upper[index] or (upper[index - 1] if lower[index] else "")

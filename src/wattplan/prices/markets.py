@@ -36,7 +36,7 @@ CET = "Europe/Berlin"
 MARKETS = (
     Market(
         "ENTSO-E",
-        marks=("mtu.*", "dayaheadprice.*|sequence|bzn.*"),
+        marks=("mtu.*|resolutioncode", "dayaheadprice.*|sequence|bzn.*|mapcode"),
         values=".*price.*",
         default="dayahead.*",
         prefer={"sequence": ".*(?<![2-9])", "contract": "dayahead"},

@@ -21,7 +21,7 @@ from wattplan.prices.offsets import Ints
 from wattplan.prices.places import one_place, place_columns, zone_name
 from wattplan.prices.remarks import dated_rows
 from wattplan.prices.series import Series
-from wattplan.prices.time_columns import time_columns, with_date_joined
+from wattplan.prices.time_columns import time_columns, with_parts_joined
 from wattplan.prices.timing import Timing, read_times
 from wattplan.prices.value_units import read_unit
 from wattplan.prices.values import read_values, value_column
@@ -75,7 +75,7 @@ def _rows(
     tables = load_tables(data, name)
     texts = (cell for table in tables for cells in (table.headers, *table.columns) for cell in set(cells))
     selection = Selection(select, name, (cell for cell in texts if isinstance(cell, str)))
-    table = with_date_joined(chosen_table(tables, selection))
+    table = with_parts_joined(chosen_table(tables, selection))
     market = recognise(table)
     if market.kind == "carbon" and kind != "carbon":
         message = f"{name}: holds carbon intensities from {market.name}, not {kind} values; give another file"

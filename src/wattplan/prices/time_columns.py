@@ -13,13 +13,16 @@ from wattplan.prices.table import SHEET, Table, words
 from wattplan.tables.cells import Cell, cell_text
 from wattplan.tables.dates import ORDERS, has_time
 
-_TIME = "time|date|datum|zeit|fecha|stamp|start|begin|from|^von|^to$|^bis|^end|mtu|day$|^tag|utc|epoch|unix|^ts?$"
+_TIME = (
+    "time|date|datum|^dat[ao]$|zeit|fecha|stamp|start|begin|from|^von|^to$|^bis|^end|mtu|day$|^tag|utc|epoch|unix|^ts?$"
+)
 _END = {"end", "ending", "ends", "to", "until", "till", "bis", "ende", "fin", "hasta", "tot", "slut", "he"}
 _START = {"start", "begin", "beginning", "from", "von", "anfang", "beginn", "debut", "desde"}
 _BOOKKEEPING = ".*(creat|updat|publi[sc]|modif|changed|issued|export|download|retriev|fetch|intradayperiod|tradingda).*"
 _HOUR = "(delivery|opr|trading)?(hours?|hr|he|h|stunde|heure|hora|ora|uur|hodina)(ending|beginning|ofday)?(utc|ces?t)?"
+_TIME_OF_DAY = "time|(uhr)?zeit|tid|klo|aika"
 _PERIOD = "(settlement|delivery|trading)?(period[oe]?|interval|quarter(hour)?|viertelstunde)"
-ZONE_COLUMNS = "timezone|tz|zeitzone"
+ZONE_COLUMNS = "(timezone|zeitzone).{0,5}|tz"
 _REPEATED = "repeatedhour(flag)?|dstflag"
 _DATE_PARTS = ("year|jahr|annee|ano", "month|monat|mois|mes", "day|tag|jour|dia")
 
@@ -45,13 +48,19 @@ def names_time(header: str) -> bool:
     return bool(re.search(_TIME, "".join(words(header))))
 
 
-def with_date_joined(table: Table) -> Table:
-    """A table with columns for year, month and day gets a date in the first of them."""
-    parts = [found[0] for pattern in _DATE_PARTS if (found := table.find(pattern))]
-    if len(parts) < 3 or any(is_dated(cells[0]) for cells in table.columns):
+def with_parts_joined(table: Table) -> Table:
+    """Year, month and day become one column, and so do hour and minute."""
+    if not any(is_dated(cells[0]) for cells in table.columns):
+        table = _joined(table, _DATE_PARTS, "{}-{}-{}")
+    return _joined(table, (_HOUR, "minutes?"), "{}:{:0>2}")
+
+
+def _joined(table: Table, patterns: tuple[str, ...], form: str) -> Table:
+    parts = [found[0] for pattern in patterns if (found := table.find(pattern))]
+    if len(parts) < len(patterns):
         return table
     columns, headers = list(table.columns), list(table.headers)
-    columns[parts[0]] = ["-".join(map(cell_text, row)) for row in zip(*(columns[at] for at in parts), strict=True)]
+    columns[parts[0]] = [form.format(*map(cell_text, row)) for row in zip(*(columns[at] for at in parts), strict=True)]
     for index in sorted(parts[1:], reverse=True):
         del columns[index], headers[index]
     return replace(table, headers=headers, columns=columns)
@@ -62,7 +71,7 @@ def time_columns(table: Table, market: Market) -> TimeColumns:
     dated = [index for index in every if _is_date_column(table, index)]
     if not dated:
         raise InputError(f"{table.name}: none of {listed(table.headers)} holds dates; write them as 2024-06-03 00:00")
-    hours = [index for index in every if index not in dated and _most(table, index, _is_time_of_day)]
+    hours = [index for index in every if index not in dated and _is_time_column(table, index)]
     periods = [index for index in table.find(_HOUR) + table.find(_PERIOD) if index not in dated + hours]
     periods = [index for index in periods if _most(table, index, period_number)]
     flags = table.find(_REPEATED)
@@ -126,13 +135,15 @@ def _is_date_column(table: Table, column: int) -> bool:
     return _most(table, column, lambda cell: (epoch_seconds(cell) or 1) % 60 == 0)
 
 
-def _is_time_of_day(cell: Cell) -> bool:
-    start, end = hour_halves(cell)
-    return since_midnight(start) is not None and (end != "" or not isinstance(cell, str) or not _is_plain(cell))
+def _is_time_column(table: Table, column: int) -> bool:
+    plain = (
+        r"\d+[ab*AB]?" if re.fullmatch(_TIME_OF_DAY, table.keys[column]) else r"[\d.,]+[ab*AB]?"
+    )  # 12.30 may be a price
 
+    def is_time(cell: Cell) -> bool:
+        return since_midnight(hour_halves(cell)[0]) is not None and not re.fullmatch(plain, str(cell))
 
-def _is_plain(text: str) -> bool:
-    return bool(re.fullmatch(r"[\d.,]+[ab*AB]?", text))  # 12.30 is a price sooner than a time
+    return _most(table, column, is_time)
 
 
 def _first_moment(cell: Cell) -> datetime | None:
