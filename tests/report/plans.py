@@ -128,6 +128,7 @@ KINDS = {
     "no jobs": lambda: row_of([]),
     "no plan": no_plan,
     "out of time": lambda: Result(paper().problem, "unknown", lower_bound=3.0),
+    "no plan for a shop": lambda: Result(shop().problem, "unknown"),
     "checked": lambda: small(status="feasible", lower_bound=None, method="check", reference=None),
     "shop": shop,
 }

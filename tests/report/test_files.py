@@ -13,7 +13,7 @@ from tests.report import plans
 from wattplan import report
 from wattplan.base.errors import InputError
 from wattplan.model import Machine, Problem, Site
-from wattplan.report import plan_tables, workbook
+from wattplan.report import plan_costs, plan_tables, workbook
 
 
 def sheets(result):
@@ -90,8 +90,11 @@ def test_the_workbook_has_real_dates_and_numbers():
     assert [row[3] for row in book["Load"]] == ["Power (kW)", 0, 100, 200, 200, 50, 200, 10, 0, 0, 0]
 
 
-def test_the_workbook_has_each_machines_load_and_the_limit():
-    head, *rows = sheets(plans.shop())["Load"]
+def test_the_workbook_has_each_machines_lane_and_load_and_the_limit():
+    book = sheets(plans.shop())
+    assert book["Lanes"][0][2:] == ["furnace", "press", "paint line", "Highest load (kW)", "Lowest limit (kW)"]
+    assert [datetime(2025, 6, 2, 20, 30), 82, "Job melt 3", "Off", "Start-up", 420, 460] in book["Lanes"]
+    head, *rows = book["Load"]
     load = dict(zip(head, rows[85], strict=True))
     assert [load[f"Power of {name} (kW)"] for name in ("furnace", "press", "paint line")] == [150, 0, 200]
     assert (load["Power (kW)"], load["Grid (kW)"], load["Limit (kW)"]) == (350, 420, 460)
@@ -121,7 +124,7 @@ def test_switching_that_takes_no_time_is_listed():
 
 def test_each_table_of_costs_adds_up_to_the_plans_cost():
     result = plans.shop()
-    tables = plan_tables.cost_tables(result)
+    tables = plan_costs.cost_tables(result)
     assert [table.title for table in tables] == ["Cost by state", "Cost by kind", "Cost by machine"]
     assert [sum(row[-1] for row in table.rows) for table in tables] == pytest.approx([result.cost] * 3)
 

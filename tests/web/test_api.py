@@ -68,7 +68,7 @@ def test_what_is_ambiguous_comes_back_as_a_question():
 
 def test_faults_name_their_field_or_row():
     body = upload("Job,Duration\nA,1h\nB,soon\n")
-    body["problem"]["machines"][0]["power"] = -1
+    body["problem"] |= {"machines": [{"power": -1}], "jobs": {"file": ["orders.csv"]}}
     faults = client().post(PLANS, json=body).json()["faults"]
     places = [(fault["field"], fault["row"], fault["cells"]) for fault in faults]
     assert places == [("jobs", 3, ["B", "soon"]), ("machines.0.power", None, [])]

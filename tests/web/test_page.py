@@ -4,11 +4,12 @@ from pathlib import Path
 import pytest
 
 import wattplan
-from tests.report.plans import NAMES
+from tests.report.plans import NAMES, shop
 from tests.web.helpers import ORDERS, PRICES, running
+from wattplan import solver
 
 expect = pytest.importorskip("playwright.sync_api", reason="the browser tests need playwright").expect
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=20_000)
 EXAMPLES = Path(__file__).parents[2] / "examples"
 COMPILING = 180_000  # milliseconds: the first search may have to compile the solver
 
@@ -59,6 +60,11 @@ def test_from_dropped_files_to_downloads(page, tmp_path):
     page.get_by_label("Idle power").fill("5")
     expect(page.locator("#stale")).to_be_visible()
 
+    page.reload()
+    page.set_input_files("#problem-file", tmp_path / "problem.toml")
+    expect(page.locator("#status")).to_contain_text("Ready: 5 jobs from Mon 2025-06-02 00:00")
+    expect(page.get_by_label("Working power")).to_have_value("100.5")
+
 
 def test_errors_appear_beside_their_field_or_row(page):
     drop(page, "jobs", "orders.csv", ORDERS + "C,<b>soon</b>\n")
@@ -89,11 +95,20 @@ def test_the_example_by_keyboard_on_a_narrow_screen_with_a_stop(page, endless_se
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_a_problem_file_with_several_machines(page):
+def test_a_problem_file_with_several_machines(page, monkeypatch):
+    asked = []
+    monkeypatch.setattr(solver, "solve", lambda problem, **_: asked.append(problem) or shop())
     page.set_input_files("#problem-file", [EXAMPLES / name for name in ("prices.csv", "shop.toml", "shop-orders.csv")])
     expect(page.locator("#status")).to_contain_text("Ready")
     expect(page.locator(".machine")).to_have_count(3)
-    page.get_by_label("Search up to").fill("2")
+    page.get_by_role("button", name="Add a machine").click()
+    page.keyboard.type("new ")
+    page.get_by_label("Working power").last.fill("7")
+    page.get_by_text("Shifts, closed times").last.click()
+    page.get_by_role("button", name="Add a shift").click()
     report = planned(page)
-    expect(report.locator("#chart .y2tick")).to_have_text(["saw", "mill", "furnace"])
-    expect(report.locator(".facts")).to_contain_text("against a limit of 260 kW")
+    (problem,) = asked
+    assert [machine.name for machine in problem.machines] == ["saw", "mill", "furnace", "new Machine 4"]
+    assert (problem.machines[3].closed, problem.site.power_limit) == (((0, 12), (44, 48)), 260)
+    expect(report.locator("#chart .y2tick")).to_have_text(["furnace", "press", "paint line"])
+    expect(report.locator(".facts")).to_contain_text("against a limit of 460 kW")

@@ -29,6 +29,11 @@ class Activity(NamedTuple):
         link = {"start_up": " from", "shut_down": " to"}.get(self.state, ":")
         return LOOKS[self.state].label + (f"{link} {self.mode}" if self.mode else "")
 
+    @property
+    def title(self) -> str:
+        """A job cannot be mistaken for a state in this, whatever its name."""
+        return self.label if self.job is None else f"Job {self.job}"
+
 
 def lanes(outcome: Outcome) -> dict[str, list[Activity]]:
     """For each machine, its activities from the first slot to the last."""

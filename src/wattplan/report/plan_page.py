@@ -7,7 +7,8 @@ from wattplan.base.text import printable
 from wattplan.model import Outcome, Problem
 from wattplan.report import page, style, summary
 from wattplan.report.activities import blocked, lanes, site_loads, time_limits
-from wattplan.report.plan_tables import cost_tables, job_table
+from wattplan.report.plan_costs import cost_tables
+from wattplan.report.plan_tables import job_table
 from wattplan.report.table import Table
 
 NOTEBOOK_JOBS = 20

@@ -29,19 +29,20 @@ def draw(outcome: Outcome, figure: Figure) -> Figure:
         draw_slots(outcome, figure)
     else:
         _draw_panels(outcome, figure)
-    lines = textwrap.wrap(shortened(_caption(outcome), 400), int(figure.get_figwidth() * 11))
+    letters = int(figure.get_figwidth() * 11)
+    lines = [line for text in _caption(outcome) for line in textwrap.wrap(shortened(text, 300), letters)]
     figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=11, color=style.INK, **literal("".join(lines)))
     return figure
 
 
-def _caption(outcome: Outcome) -> str:
+def _caption(outcome: Outcome) -> list[str]:
     problem, standing = outcome.problem, summary.standing(outcome)
     if outcome.cost is None:
-        return f"{standing.headline}: {' '.join(standing.detail.split())}"
+        return [standing.headline, " ".join(standing.detail.split())]
     text = f"{summary.title(problem)}: cost {money(outcome.cost, problem.currency)}, {standing.headline.lower()}"
     if outcome.reference and (outcome.saving_share or 0) > 1e-9:
-        text += f", {percent(outcome.saving_share or 0)} less than {outcome.reference.name}"
-    return text
+        return [text, f"{percent(outcome.saving_share or 0)} less than {outcome.reference.name}"]
+    return [text]
 
 
 def _draw_panels(outcome: Outcome, figure: Figure) -> None:
@@ -127,7 +128,9 @@ def _draw_lanes(axes: Axes, outcome: Outcome, lane_points: float) -> None:
             spans = [(step.start, step.end, rows[step.machine]) for step in steps]
             label = None if state == "off" else look.label
             hatch = {"hatch": look.hatch * 4, "edgecolor": "#ffffffb0"} if look.hatch else {}
-            axes.add_collection(_boxes(problem, spans, look.height, facecolor=colours, label=label, **hatch))
+            boxes = _boxes(problem, spans, look.height, facecolor=colours, label=label, **hatch)
+            boxes.set_zorder(1 + look.height)  # where spans share a pixel, the job shows
+            axes.add_collection(boxes)
         for step in steps if state == "on" else ():
             _name_job(axes, problem, step, rows[step.machine], lane_points * look.height)
     for label, shade in ("Closed", {}), ("Maintenance", {"hatch": "xxx", "edgecolor": style.GREY}):
@@ -144,7 +147,8 @@ def _draw_lanes(axes: Axes, outcome: Outcome, lane_points: float) -> None:
 
 def _name_job(axes: Axes, problem: Problem, step: Activity, row: int, height: float) -> None:
     """Across the bar, else upright, else cut short, else not at all."""
-    size, width = FONT_SIZE - 2, (step.end - step.start) / problem.slots * LANE_POINTS
+    width = (step.end - step.start) / problem.slots * LANE_POINTS
+    size = min(max(width - 0.5, 5), FONT_SIZE - 2)
     letter = size * 0.63
     name = shortened(step.label, max(int((max(width, height) - 2) / letter), 8))
     length = cell_len(name) * letter + 2

@@ -1,5 +1,6 @@
-"""The tables of a plan: its jobs, its costs, the operator's switching list and the load."""
+"""The tables of a plan: its jobs, its machines' lanes, the operator's switching list and the load."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -10,20 +11,9 @@ from wattplan.base.text import quoted, suggestion
 from wattplan.checker.bill import Supply
 from wattplan.model import Machine, Outcome, Problem
 from wattplan.report.activities import Activity, job_totals, lanes, machine_loads, site_loads
-from wattplan.report.style import LOOKS
 from wattplan.report.table import Cell, Column, Table
 
 Cells = dict[Column, Sequence[Cell]]
-
-PARTS = {
-    "electricity": "Electricity",
-    "carbon": "Carbon price",
-    "labour": "Labour",
-    "starts": "Cost of starts",
-    "lateness": "Lateness",
-    "demand": "Demand charge",
-}
-UNSPREAD_PARTS = ("starts", "lateness", "demand")  # these belong to no slot
 
 
 def cost_column(problem: Problem, name: str = "Cost") -> Column:
@@ -35,7 +25,7 @@ def measure(problem: Problem, name: str, unit: str) -> Column:
     return Column(name, "tenths", unit) if problem.clock else Column(name, "number")
 
 
-def _length_column(problem: Problem) -> Column:
+def length_column(problem: Problem) -> Column:
     return Column("Length", "number", "h" if problem.clock else "slots")
 
 
@@ -59,7 +49,7 @@ def job_table(outcome: Outcome) -> Table:
         Column("Machine"): [job.machine for job in placed],
         **_times(problem, Start=(run.start for run in runs), End=(run.end for run in runs)),
         Column("Option", "whole"): [None if job.option is None else job.option + 1 for job in placed],
-        _length_column(problem): [(run.end - run.start) * problem.hours for run in runs],
+        length_column(problem): [(run.end - run.start) * problem.hours for run in runs],
         measure(problem, "Energy", "kWh"): [run.energy for run in runs],
         Column("Market price", "money" if (problem.unit or "").lower().endswith("mwh") else "number", problem.unit): [
             paid[run.label] / run.energy if run.energy else None for run in runs
@@ -96,46 +86,6 @@ def _limit(problem: Problem, slot: int | None) -> Cell:
         return problem.clock.time(slot)
     except OverflowError:  # a deadline may lie beyond the calendar
         return problem.when(slot)
-
-
-def state_table(outcome: Outcome) -> Table:
-    """The cost by state, and what belongs to no state. The rows add up to the plan's cost."""
-    problem, bill = outcome.problem, outcome.bill
-    columns = [Column("State"), _length_column(problem), measure(problem, "Energy", "kWh"), cost_column(problem)]
-    steps = [step for lane in lanes(outcome).values() for step in lane]
-    rows: list[Sequence[Cell]] = []
-    for state, look in LOOKS.items():
-        if own := [step for step in steps if step.state == state]:
-            rows.append(["Jobs" if state == "on" else look.label, *_sums(problem, own)])
-    if bill is None:
-        return Table("Cost by state", columns, rows)
-    rows += [[PARTS[part], None, None, bill.parts[part]] for part in UNSPREAD_PARTS if bill.parts[part]]
-    return Table("Cost by state", columns, rows, ["Total", None, bill.energy, bill.cost])
-
-
-def _sums(problem: Problem, steps: list[Activity]) -> list[float]:
-    length = sum(step.end - step.start for step in steps) * problem.hours
-    return [length, sum(step.energy for step in steps), sum(step.cost for step in steps)]
-
-
-def cost_tables(outcome: Outcome) -> list[Table]:
-    """The cost by state; by kind, where it is more than electricity; and by machine, where there are several."""
-    problem, bill = outcome.problem, outcome.bill
-    if bill is None:
-        return []
-    tables = [state_table(outcome)]
-    if any(cost for part, cost in bill.parts.items() if part != "electricity"):
-        parts: list[Sequence[Cell]] = [[PARTS[part], cost] for part, cost in bill.parts.items() if cost]
-        tables.append(Table("Cost by kind", [Column("Kind"), cost_column(problem)], parts, ["Total", bill.cost]))
-    if len(problem.machines) > 1:
-        columns = [Column("Machine"), Column("Jobs", "whole"), measure(problem, "Energy", "kWh"), cost_column(problem)]
-        rows: list[Sequence[Cell]] = [
-            [name, sum(step.state == "on" for step in lane), *_sums(problem, lane)[1:]]
-            for name, lane in lanes(outcome).items()
-        ]
-        rows += [[PARTS[part], None, None, bill.parts[part]] for part in UNSPREAD_PARTS if bill.parts[part]]
-        tables.append(Table("Cost by machine", columns, rows, ["Total", len(outcome.jobs), bill.energy, bill.cost]))
-    return tables
 
 
 def timeline_table(outcome: Outcome) -> Table:
@@ -185,6 +135,21 @@ def _switches(machine: Machine, lane: list[Activity]) -> Iterator[Activity]:
     if lane and warm and machine.final not in ("idle", "any"):
         standby = None if machine.final == machine.modes[0].name else machine.final
         yield lane[-1]._replace(state="shut_down", start=lane[-1].end, job=None, mode=standby)
+
+
+def lane_table(outcome: Outcome) -> Table:
+    """The machines side by side, with a row for each stretch in which none of them changes."""
+    problem, by_machine, loads = outcome.problem, lanes(outcome), site_loads(outcome)
+    starts = sorted({step.start for lane in by_machine.values() for step in lane})
+    cells = _times(problem, From=starts)
+    for name, lane in by_machine.items():
+        titles, ends = [step.title for step in lane], [step.end for step in lane]
+        cells[Column(name)] = [titles[bisect_right(ends, start)] for start in starts]
+    firsts = np.array(starts, dtype=int)
+    cells[measure(problem, "Highest load", "kW")] = np.maximum.reduceat(loads.drawn, firsts).tolist()
+    if loads.limit is not None:
+        cells[measure(problem, "Lowest limit", "kW")] = np.minimum.reduceat(loads.limit, firsts).tolist()
+    return Table.of_columns("Lanes", cells)
 
 
 def load_table(outcome: Outcome) -> Table:

@@ -1,9 +1,12 @@
 """A plan as a workbook: summary, jobs, the operator's switching list, and the load in each slot."""
 
 from wattplan.model import Outcome
-from wattplan.report import summary
-from wattplan.report.plan_tables import cost_tables, job_table, load_table, switching_table
+from wattplan.report import style, summary
+from wattplan.report.plan_costs import cost_tables
+from wattplan.report.plan_tables import job_table, lane_table, load_table, switching_table
 from wattplan.report.workbook import Workbook
+
+MOST_CHARTED = 10_000  # slots; a longer chart makes a spreadsheet slow
 
 
 def workbook(outcome: Outcome) -> bytes:
@@ -13,5 +16,10 @@ def workbook(outcome: Outcome) -> bytes:
     book.add_summary(summary.title(problem), lines, summary.facts(outcome), cost_tables(outcome))
     book.add_table(job_table(outcome))
     book.add_table(switching_table(outcome))
-    book.add_table(load_table(outcome))
+    if len(problem.machines) > 1:
+        tints = {look.label: look.colour for state, look in style.LOOKS.items() if state != "off"}
+        book.add_table(lane_table(outcome), tints)
+    book.add_table(load := load_table(outcome))
+    if 0 < len(load.rows) <= MOST_CHARTED:
+        book.add_chart("Load", load, {"Power": style.BLUE, "Grid": style.INK, "Limit": style.RED})
     return book.to_bytes()

@@ -14,7 +14,8 @@ from wattplan.model import Outcome, Problem
 from wattplan.report import summary
 from wattplan.report.activities import Activity, lanes
 from wattplan.report.numbers import moment, money
-from wattplan.report.plan_tables import PARTS, cost_column, measure
+from wattplan.report.plan_costs import PARTS
+from wattplan.report.plan_tables import cost_column, measure
 from wattplan.report.table import Cell, Column, Table
 from wattplan.report.terminal_chart import chart_lines
 
@@ -76,10 +77,7 @@ def _show_lane(console: Console, problem: Problem, name: str, lane: list[Activit
     if steps:
         times = [Column(end) if problem.has_times else Column(end, "whole") for end in ("Start", "End")]
         columns = [*times, Column("Activity"), measure(problem, "Energy", "kWh"), cost_column(problem)]
-        rows: list[Sequence[Cell]] = [
-            [*_ends(problem, step), step.label if step.job is None else f"Job {step.job}", step.energy, step.cost]
-            for step in steps
-        ]
+        rows: list[Sequence[Cell]] = [[*_ends(problem, step), step.title, step.energy, step.cost] for step in steps]
         show_table(Table(name, columns, rows), console)
     if steps or len(problem.machines) > 1:
         console.print()

@@ -119,7 +119,8 @@ def _add_cells(reading: Reading, keys: dict[str, Any], opener: Opener) -> None:
         return
     orders = keys["jobs"] if isinstance(keys["jobs"], dict) else {"file": keys["jobs"]}
     with suppress(InputError):
-        sheets = read_sheets(opener(orders["file"]), orders["file"])
+        name = listing(orders["file"])[0]
+        sheets = read_sheets(opener(name), name)
         named = [sheet for sheet in sheets if sheet.name.casefold() == str(orders.get("sheet")).casefold()]
         if len(named or sheets) == 1:
             (sheet,) = named or sheets

@@ -109,7 +109,7 @@ function planFigure(plan, axis) {
     return names.slice(0, 400).map((name) => ({ ...name, yref: "y2", showarrow: false, font: { color: "#fff", size: 11 } }));
   }
 
-  const states = stateTraces();
+  const states = stateTraces().reverse(); // where spans share a pixel, the job shows
   const working = lanes.length === 1 ? plan.jobs.map((ends) => [...ends, 0.5]) : [];
   const traces = [...blockedTraces(), ...states, ...limitTraces()];
   for (const { label, color, dash } of curves.filter((curve) => curve.label)) {

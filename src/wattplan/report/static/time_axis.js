@@ -32,7 +32,8 @@ function timeAxis(clock) {
   function plainTicks(from, to, most) {
     const scale = clock ? clock.seconds : 1;
     const least = ((to - from) * scale) / most;
-    const power = 10 ** Math.max(Math.floor(Math.log10(least)), 0);
+    const unit = clock ? 3600 : 1;
+    const power = unit * 10 ** Math.max(Math.floor(Math.log10(least / unit)), 0);
     const step = [...(clock ? STEPS : []), power, 2 * power, 5 * power, 10 * power].find((size) => size >= least);
     const ticks = [];
     for (let at = Math.ceil((from * scale) / step) * step; at <= to * scale; at += step) {
