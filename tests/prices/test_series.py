@@ -12,8 +12,8 @@ MINUTE = timedelta(minutes=1)
 SERIES = Series(START, 60 * MINUTE, np.array([0.1, 0.7, np.nan, 4.0]), "EUR/MWh", "file")
 
 
-def laid(after, minutes, count, unit=None):
-    return onto_slots(SERIES, START + after * MINUTE, minutes * MINUTE, count, unit).tolist()
+def laid(after, minutes, count, **options):
+    return onto_slots(SERIES, START + after * MINUTE, minutes * MINUTE, count, **options).tolist()
 
 
 def test_prices_are_held_exactly():
@@ -25,7 +25,11 @@ def test_prices_are_averaged_by_time():
 
 
 def test_a_horizon_may_end_where_the_prices_end():
-    assert laid(180, 30, 2, "ct/kWh") == pytest.approx([0.4, 0.4])
+    assert laid(180, 30, 2) == [4, 4]
+
+
+def test_a_limit_holds_throughout_a_slot():
+    assert laid(45, 30, 2, lowest=True) == [0.1, 0.7]
 
 
 @pytest.mark.parametrize(

@@ -14,12 +14,11 @@ from wattplan.prices.values import looks_numeric
 from wattplan.tables.cells import Cell, Sheet, cell_text
 
 _TITLE_ROWS = 200
-_COLUMNS = 2_000
 
 
 def sheet_table(sheet: Sheet, name: str) -> Table | None:
     """The sheet's table, if it has rows with a date."""
-    limits.within(max(map(len, sheet.rows)), _COLUMNS, f"columns in {name}", "export fewer")
+    limits.within(max(map(len, sheet.rows)), limits.COLUMNS, f"columns in {name}", "export fewer")
     found = _first_row(sheet.rows[:_TITLE_ROWS])
     if found is None:
         return None
@@ -38,7 +37,7 @@ def sheet_table(sheet: Sheet, name: str) -> Table | None:
     width = max(width, *map(len, rows))
     limits.within(width * len(rows), limits.CELLS, f"cells in {name}", "export a smaller part")
     table = Table.of_rows(name, _distinct(headers + [""] * (width - len(headers))), rows, numbers)
-    notes = "\n".join(" ".join(map(cell_text, row)) for row in titles)
+    notes = "\n".join(" ".join(map(cell_text, row)) for row in titles)[:10_000]
     return replace(table, title=sheet.name, notes=notes, decimal="." if sheet.separator == "," else None)
 
 

@@ -1,6 +1,7 @@
 """Finds the tables in JSON and XML: lists of records, lists of rows, parallel lists, or values by time."""
 
 import re
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,8 +17,8 @@ from wattplan.tables.cells import Cell
 
 _SUMMARIES = re.compile("aggregate|average", re.IGNORECASE)
 _INHERITED = re.compile("units?|uom|currency|bzn|(bidding|price)?(zone|area)|timezone")
-_COLUMNS = 2_000
-_TABLES = 50_000
+_HEADER_LENGTH = 200
+_TABLES = 20_000
 
 
 def tree_tables(tree: Any, name: str) -> list[Table]:
@@ -89,9 +90,13 @@ def _is_time(cell: Cell) -> bool:
 
 
 def _record_columns(records: list[dict[str, Any]], name: str) -> dict[str, list[Cell]]:
-    flat = [_flat(record) for record in records]
-    headers = dict.fromkeys(header for record in flat for header in record)
-    _refuse_large(len(headers), len(flat), name)
+    headers: dict[str, Cell] = {}
+    flat = []
+    for record in records:
+        flat.append(_flat(record))
+        if not flat[-1].keys() <= headers.keys():
+            headers |= flat[-1]
+            _refuse_large(len(headers), len(records), name)
     return {header: [record.get(header, "") for record in flat] for header in headers}
 
 
@@ -103,17 +108,18 @@ def _row_columns(rows: list[list[Any]], headers: list[str], name: str) -> dict[s
 
 
 def _refuse_large(width: int, height: int, name: str) -> None:
-    limits.within(width, _COLUMNS, f"keys in {name}", "export fewer")
+    limits.within(width, limits.COLUMNS, f"keys in {name}", "export fewer")
     limits.within(width * height, limits.CELLS, f"values in {name}", "export a smaller part")
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Cell]:
     flat: dict[str, Cell] = {}
-    for header, value in record.items():
+    for own, value in record.items():
+        header = sys.intern((prefix + own)[-_HEADER_LENGTH:]) if prefix else own[:_HEADER_LENGTH]
         if isinstance(value, dict):
-            flat |= _flat(value, f"{prefix}{header[:100]}.")
+            flat |= _flat(value, f"{header}.")
         elif not isinstance(value, list):
-            flat[prefix + header] = _cell(value)
+            flat[header] = _cell(value)
     return flat
 
 

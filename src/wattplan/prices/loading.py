@@ -1,7 +1,7 @@
 """From the bytes of a file to its one table, whatever the format."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import chain
 
@@ -38,8 +38,11 @@ def load_tables(data: bytes, name: str) -> list[Table]:
 def chosen_table(tables: list[Table], selection: Selection) -> Table:
     if len(tables) == 1:
         return tables[0]
-    titles = [table.title for table in tables]
-    names = [title if title and titles.count(title) == 1 else f"{title} {at}" for at, title in enumerate(titles, 1)]
+    counts = Counter(table.title for table in tables)
+    names = [
+        table.title if table.title and counts[table.title] == 1 else f"{table.title} {number}".strip()
+        for number, table in enumerate(tables, 1)
+    ]
     return tables[names.index(selection.one_of(names, "tables"))]
 
 

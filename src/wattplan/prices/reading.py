@@ -30,6 +30,7 @@ from wattplan.tables.sheets import is_workbook
 from wattplan.tables.zones import zone
 
 File = str | os.PathLike[str] | tuple[str, bytes]
+_WORKBOOKS = 60  # in one archive; each takes a process to read
 
 
 def read_series(
@@ -53,7 +54,9 @@ def read_series(
         name, data = file if isinstance(file, tuple) else (os.fspath(file), read_bytes(file))
         limits.within(len(data), limits.FILE_BYTES, f"bytes in {name}", "export a smaller part")
         packed = members(data, name)
-        limits.within(sum(is_workbook(content) for _, content in packed), 60, f"workbooks in {name}", "unpack them")
+        limits.within(
+            sum(is_workbook(content) for _, content in packed), _WORKBOOKS, f"workbooks in {name}", "unpack them"
+        )
         for member, content in packed:
             parts.append(_rows(content, member, select, given, unit, date_order, kind))
             cells += len(parts[-1].values) * len(parts[-1].table.headers)

@@ -37,7 +37,7 @@ def _omie_list(sheet: Sheet, name: str) -> Table | None:
         if any(cell != "" for cell in row[1:]) and not str(row[0]).startswith("#"):
             if len(row) < 6:
                 raise InputError(f"{name}, row {number}: is cut short; download the file again")
-            rows.append(["-".join(map(cell_text, row[:3])), *row[3:6]])
+            rows.append(["-".join(cell_text(cell).removesuffix(".0") for cell in row[:3]), *row[3:6]])
             numbers.append(number)
     return Table.of_rows(name, ["Fecha", "Periodo", _PORTUGAL, _SPAIN], rows, numbers) if rows else None
 

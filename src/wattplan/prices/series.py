@@ -8,7 +8,6 @@ import numpy as np
 from wattplan.base import limits
 from wattplan.base.errors import InputError
 from wattplan.base.text import counted
-from wattplan.base.units import price_factor
 from wattplan.model.clock import time_text
 from wattplan.model.values import Floats
 from wattplan.prices.offsets import Ints, instant_text
@@ -48,14 +47,15 @@ class Series:
         return instant_text(self.time(index).timestamp(), self.timezone)
 
 
-def onto_slots(series: Series, start: datetime, slot: timedelta, count: int, unit: str | None = None) -> Floats:
-    """The mean of the series over each slot, in `unit` if one is given. Every slot must be covered in full."""
+def onto_slots(series: Series, start: datetime, slot: timedelta, count: int, *, lowest: bool = False) -> Floats:
+    """The mean of the series over each slot or, for a limit, its `lowest` value. Slots must be covered in full."""
     edges = slot_edges(start, slot, count)
     step = round(series.step.total_seconds())
     steps = round(series.start.timestamp()) + step * np.arange(len(series.values) + 1)
     cuts = cut(edges, steps)
     padded = np.concatenate(([np.nan], series.values, [np.nan]))
-    means = slot_means(edges, cuts, padded[np.searchsorted(steps, cuts[:-1], side="right")])
+    pieces = padded[np.searchsorted(steps, cuts[:-1], side="right")]
+    means = slot_means(edges, cuts, pieces)
     for index in np.flatnonzero(np.isnan(means))[:1]:
         first, last = (time_text(time.astimezone(start.tzinfo)) for time in (series.start, series.end))
         inside = steps[0] <= edges[index] and edges[index + 1] <= steps[-1]
@@ -64,7 +64,7 @@ def onto_slots(series: Series, start: datetime, slot: timedelta, count: int, uni
             f"{series.name}: has no value for the slot at {instant_text(edges[index], start.tzinfo)} ({state}); "
             "add a file that covers it, or move the start or end of the plan"
         )
-    return means if unit in (None, series.unit) else means * price_factor(series.unit, unit or series.unit)
+    return np.minimum.reduceat(pieces, np.searchsorted(cuts, edges[:-1])) if lowest else means
 
 
 def slot_edges(start: datetime, slot: timedelta, count: int) -> Ints:

@@ -117,7 +117,7 @@ def counts_hours(table: Table, column: int) -> bool:
 
 def period_number(cell: Cell) -> str | None:
     """The digits of "7", "3B" or "2*", or the number of the quarter "H2Q3"."""
-    found = re.fullmatch(r"([0-9]{1,3}) ?(?:[ab*x]|dst)?|h([0-9]{1,2})q([1-4])", cell_text(cell).lower())
+    found = re.fullmatch(r"([0-9]{1,3})(?:[.,]0)? ?(?:[ab*x]|dst)?|h([0-9]{1,2})q([1-4])", cell_text(cell).lower())
     return found and (found[1] or str(4 * int(found[2]) + int(found[3]) - 4))
 
 

@@ -11,7 +11,7 @@ from wattplan.base.errors import InputError
 from wattplan.tables.cells import Cell, Sheet
 
 _SEPARATORS = "\t;|,"  # the comma comes last, since it also stands in numbers and titles
-_DECLARED = re.compile(r'\s*"?sep=([^\r\n"])"?[;,\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_DECLARED = re.compile(r'\s{0,20}"?sep=([^\r\n"])"?[;,\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _END = "\0"
 
 
