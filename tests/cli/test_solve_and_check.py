@@ -151,3 +151,10 @@ def test_progress_shows_on_a_terminal_only():
     assert "2 of 60 s, cost 200.00, bound 199.00, gap 0.50%" in terminal.file.getvalue()
     with live_progress(Console(file=io.StringIO(), _environ={}), 60) as show:
         assert show is None
+
+
+def test_a_failed_replan_leaves_the_running_plan_alone(folder):
+    old = as_json("solve", *PARTS, "--out", "p.json")
+    (folder / "orders.csv").write_text("Order,Duration\nendless,200h\n")
+    run("solve", *PARTS, "--from", "p.json", "--now", "1", "--out", "p.json", status=1)
+    assert json.loads((folder / "p.json").read_text()) == old

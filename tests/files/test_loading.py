@@ -10,6 +10,7 @@ from tests.files.samples import EXAMPLES, OVEN, keys, random_plan, read, refusal
 from wattplan import files
 from wattplan.base.errors import InputError, collect_warnings
 from wattplan.files.starter import PRICES, PROBLEM, starter_files
+from wattplan.files.syntax import toml_text
 from wattplan.files.writer import keys_of
 from wattplan.model import Clock, Machine, Mode, Problem, Transition
 
@@ -111,7 +112,9 @@ def test_bare_numbers_under_another_slot_are_pointed_out():
 def test_a_document_can_be_sent_to_a_worker_and_written_as_toml():
     opener = files.in_memory(starter_files())
     document = pickle.loads(pickle.dumps(files.load(PROBLEM, opener=opener)))
-    again = files.load(tomllib.loads(document.to_toml()), opener=files.in_memory({PRICES: starter_files()[PRICES]}))
+    again = files.load(
+        tomllib.loads(toml_text(document.to_keys())), opener=files.in_memory({PRICES: starter_files()[PRICES]})
+    )
     assert keys_of(files.to_problem(again)) == keys_of(files.to_problem(document))
     assert pickle.loads(pickle.dumps(refusal(keys(slot=3)))).faults[0].field == "slot"
 
@@ -151,3 +154,11 @@ def test_the_examples_agree():
 )
 def test_files_that_are_no_problem(text, message):
     assert message in str(refusal("p", uploads={"p": text}))
+
+
+def test_the_zone_is_asked_for_once_something_needs_it():
+    given = keys(prices="p", timezone=None, start=None)
+    problem, warnings = read(given, uploads={"p": HOURS})
+    assert problem.when(0) == "2024-06-02 22:00" and "times are in UTC" in warnings
+    for local in {"machines": OVEN | {"shifts": [{"hours": "6-22"}]}}, {"start": "2024-06-03 00:00"}:
+        assert refusal(given | local, uploads={"p": HOURS}).ask == "timezone"

@@ -159,7 +159,7 @@ def test_operations_run_in_the_order_of_their_numbers():
         "A #1/100": ("A #1/20",),
         "A #2/20": (),
         "A #2/100": ("A #2/20",),
-        "B": ("A #1/20", "A #2/20"),
+        "B/10": ("A #1/20", "A #2/20"),
     }
     assert found["A #1/100"].machine == "oven"
 
@@ -178,3 +178,20 @@ def test_options_share_the_limits_of_their_job():
     found = jobs(rows)["A"]
     assert (found.options, found.deadline) == ((Option(None, 8, 5), Option(None, 4, 12)), 48)
     assert "differs between the options" in str(refusal(*arguments(rows + "2024-06-03 13:00")))
+
+
+def test_one_column_may_mix_the_forms_of_a_duration():
+    rows = "A;2h30\nB;150 min\nC;2:30\nD;2,5\nE;2.5h\n"
+    assert set(minutes("Job;Dauer [h]\n" + rows).values()) == {150}
+    assert "write the whole column one way" in str(refusal(*arguments("Job;Dauer [h]\n" + rows + "F;1.250")))
+
+
+def test_units_in_a_row_of_their_own():
+    found = jobs("Job;Dauer;Leistung\n;[min];[MW]\nA;90;0,5\n")["A"]
+    assert (found.duration, found.power) == (6, 500)
+
+
+def test_a_family_in_another_spelling_is_pointed_out():
+    oven = OVEN | {"changeovers": [{"from": "red", "duration": "1h"}]}
+    warnings = read(keys(machines=[oven], jobs="o"), uploads={"o": "Job,Duration,Family\nA,1h,RED\nB,1h,blue\n"})[1]
+    assert warnings == 'no changeover names these families: "RED" (did you mean "red"?)'

@@ -91,6 +91,17 @@ def test_clock_times_map_onto_another_horizon(plan):
     assert read_plan(report.render(plan, ".json"), later, any_horizon=True)[0].timeline[0].start == -2
 
 
+def test_a_later_horizon_is_not_taken_for_an_edit(plan):
+    schedule, warnings = read_plan(report.render(plan, ".json"), built(jobs=TWO, start="2024-06-03 01:00"))
+    assert ([job.start for job in schedule.jobs], warnings) == ([4, 16], "")
+
+
+def test_operations_are_found_by_their_order():
+    problem = built(jobs=[{"name": name, "duration": 1} for name in ("A/10", "A/20", "B/10")])
+    schedule, _ = read_plan("Order,Operation,Start slot\nA,10,0\nA,20,1\nB,,2\n", problem)
+    assert [job.name for job in schedule.jobs] == ["A/10", "A/20", "B/10"]
+
+
 def test_any_sheet_of_names_and_starts():
     problem = built(jobs=[{"name": "007", "duration": "1h"}, {"name": "B", "duration": "1h"}])
     day = (date(2024, 6, 3), "dd.mm.yyyy")
@@ -121,3 +132,10 @@ def test_any_sheet_of_names_and_starts():
 def test_what_is_no_plan(plan, content, message):
     with pytest.raises(InputError, match=message):
         read_plan(content, plan.problem)
+
+
+def test_the_horizon_tells_the_order_of_a_resaved_date(plan):
+    schedule, warnings = read_plan("Job,Start\nA,6/3/2024 2:00 AM\n", plan.problem)
+    assert schedule.jobs[0].start == 8 and "month-first" in warnings
+    with pytest.raises(InputError, match="could be"):
+        read_plan("Job,Start\nA,7/3/2024 2:00\n", plan.problem)

@@ -63,3 +63,9 @@ def test_the_old_plan_stays_valid_at_its_cost_whenever_it_is_cut(seed):
                 problem = files.replan(revised(old.problem, prices=prices[cut:], jobs=jobs), schedule, now - cut)
             verdict = check(problem, files.carried_over(problem, schedule))
             assert verdict.cost == pytest.approx((prices * load)[cut:].sum()), (now, cut, verdict.faults)
+
+
+def test_a_result_is_placed_by_its_own_clock(plan):
+    later = built(machines=[MACHINE], jobs=JOBS, start="2024-06-03 02:30")
+    problem = files.replan(later, plan, "2024-06-03 02:30")
+    assert [(job.name, job.start, job.duration) for job in problem.jobs] == [("B", 0, 2), ("C", None, 4)]

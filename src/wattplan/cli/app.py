@@ -1,6 +1,7 @@
 """The list of commands."""
 
 import io
+import os
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -42,6 +43,7 @@ def _options(
 
 
 def main() -> None:
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them takes longer than most solves
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # a job's name may not fit the terminal's encoding
             stream.reconfigure(errors="backslashreplace")

@@ -36,8 +36,8 @@ def check(
     document = inputs.document(path)
     problem = inputs.problem_of(document)
     check_targets(out, problem, [*document.paths, plan])
-    problem, _ = replanned(problem, earlier, now)
-    verdict = checker.check(problem, files.read_plan(plan, problem))
+    problem, _ = replanned(problem, earlier, now, document.keys.date_order)
+    verdict = checker.check(problem, files.read_plan(plan, problem, date_order=document.keys.date_order))
     if verdict.ok:
         outcome = Outcome(problem, "feasible", verdict.schedule, verdict.bill, method="check")
         hand_over(outcome, out, as_json=as_json, valid=True, faults=[])

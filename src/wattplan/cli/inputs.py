@@ -120,7 +120,9 @@ def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def replanned(problem: "Problem", plan: str | None, now: str | None) -> "tuple[Problem, Schedule | None]":
+def replanned(
+    problem: "Problem", plan: str | None, now: str | None, date_order: str | None
+) -> "tuple[Problem, Schedule | None]":
     """The problem after --from and --now, and the earlier plan in its terms."""
     from wattplan import files
 
@@ -128,6 +130,6 @@ def replanned(problem: "Problem", plan: str | None, now: str | None) -> "tuple[P
         return problem, None
     if plan is None or now is None:
         raise InputError('--from and --now go together; give the earlier plan and a time, or "now"')
-    earlier = files.read_plan(plan, problem, any_horizon=True)
+    earlier = files.read_plan(plan, problem, date_order=date_order, any_horizon=True)
     problem = files.replan(problem, earlier, now)
     return problem, files.carried_over(problem, earlier)

@@ -27,13 +27,17 @@ def print_json(tree: dict[str, Any]) -> None:
     print(json.dumps(tree, indent=2))
 
 
-def hand_over(outcome: "Outcome", targets: Sequence[str] | None, *, as_json: bool, **more: Any) -> None:
+def hand_over(
+    outcome: "Outcome", targets: Sequence[str] | None, *, as_json: bool, earlier: str | None = None, **more: Any
+) -> None:
     """The files come first, since a closed pipe ends the printing. One that fails loses none of the others."""
     from wattplan import report
 
     written, failures = [], []
     for target in targets or ():
-        if outcome.schedule is None and not target.lower().endswith((".json", ".html")):
+        # These two can say why there is no plan, but must not take the place of the plan that is running.
+        is_earlier = earlier is not None and os.path.realpath(target) == os.path.realpath(earlier)
+        if outcome.schedule is None and (is_earlier or not target.lower().endswith((".json", ".html"))):
             say(f"{target} was not written, as there is no plan")
             continue
         try:

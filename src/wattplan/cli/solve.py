@@ -38,8 +38,8 @@ def solve(
     document = inputs.document(path)
     problem = inputs.problem_of(document)
     check_targets(out, problem, [*document.paths, *filter(None, [against])])
-    problem, start_from = replanned(problem, earlier, now)
-    reference = None if against is None else _reference(against, problem, is_replanned=start_from is not None)
+    problem, start_from = replanned(problem, earlier, now, document.keys.date_order)
+    reference = None if against is None else _reference(against, problem, document.keys.date_order, bool(earlier))
     with live_progress(Console(stderr=True), time_limit) as progress:
         outcome = solver.solve(
             problem,
@@ -50,15 +50,15 @@ def solve(
             against=reference,
             progress=progress,
         )
-    hand_over(outcome, out, as_json=as_json)
+    hand_over(outcome, out, as_json=as_json, earlier=earlier)
     if outcome.interrupted or outcome.schedule is None:
         raise typer.Exit(INTERRUPTED if outcome.interrupted else NO_PLAN)
 
 
-def _reference(path: str, problem: "Problem", *, is_replanned: bool) -> "Schedule":
+def _reference(path: str, problem: "Problem", date_order: str | None, is_replanned: bool) -> "Schedule":
     from wattplan import checker, files
 
-    plan = files.read_plan(path, problem, any_horizon=is_replanned)
+    plan = files.read_plan(path, problem, date_order=date_order, any_horizon=is_replanned)
     verdict = checker.check(problem, files.carried_over(problem, plan) if is_replanned else plan)
     if verdict.schedule is None:
         remedy = "a saving is measured only against a plan that keeps the rules: mend it, with `wattplan check`"

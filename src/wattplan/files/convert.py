@@ -10,6 +10,7 @@ from wattplan.base.text import quoted, suggestion
 from wattplan.files import fields
 from wattplan.files.document import SITE_SERIES, Document
 from wattplan.files.faults import Collector, step
+from wattplan.files.headers import plain
 from wattplan.files.horizon import Horizon, moment
 from wattplan.files.jobs import fixed, job_of
 from wattplan.files.machines import machine_of
@@ -19,7 +20,7 @@ from wattplan.files.schema import MachineKeys, SourceKeys
 from wattplan.model import Clock, Job, Machine, Problem, Site
 from wattplan.model.clock import duration_text, time_text
 from wattplan.prices.series import Series, slot_edges
-from wattplan.tables.zones import USUAL_ZONES, zone
+from wattplan.tables.zones import zone
 
 USUAL_SLOT = timedelta(minutes=15)
 Typed = str | datetime | None
@@ -40,6 +41,10 @@ def to_problem(document: Document, *, start: Typed = None, end: Typed = None, da
     with faults.at(name, "prices", place=name):
         prices, unit = prices_of(keys.prices, source, horizon)
     limits.within(len(keys.machines) * horizon.count, limits.ARCS, "machines times slots", "plan a shorter period")
+    periods = sum(
+        len(each.shifts) + len(each.labour_cost.periods if each.labour_cost else ()) for each in keys.machines
+    )
+    limits.within(periods * horizon.count, limits.ARCS, "shifts times slots", "merge shifts, or plan a shorter period")
     machines, jobs = _machines(document, horizon, faults), _jobs(document, horizon, faults)
     faults.raise_any()
     site = _site(document, horizon, unit)
@@ -47,6 +52,7 @@ def to_problem(document: Document, *, start: Typed = None, end: Typed = None, da
         problem = Problem(prices, machines, jobs, site=site, clock=horizon.clock, unit=unit, rules=keys.rules)
         for machine in keys.machines:
             problem = _with_running_job(problem, machine, horizon)
+    _note_families(problem, horizon)
     horizon.notes.issue()
     return problem
 
@@ -80,13 +86,12 @@ def _horizon(document: Document, source: Source | None, start: str | None, end: 
     first = moment(start, local, "start") if start else own_first
     last = moment(end, local, "end") if end else moment(keys.end, local, "end", days) if keys.end else None
     if local is None and series:
-        message = 'the prices do not tell your local time; give a timezone, such as "Europe/Berlin"'
-        raise InputError(message, ask="timezone", choices=USUAL_ZONES)
+        warn('the prices do not tell your local time, so times are in UTC; give a timezone, such as "Europe/Berlin"')
     if series:
         first, last = first or series.start, last or series.end
     if not first or (not last and values is None):
         raise InputError('a tariff has no first and last day; give start and end, such as "2024-06-03 00:00"')
-    clock = Clock(slot, first.astimezone(local))
+    clock = Clock(slot, first.astimezone(local or UTC))
     skipped, room = (0, 0) if values is None else _cut(clock, own_first or first, len(values))
     count = _count(clock, last) if last else room
     if values is not None and count > room:
@@ -159,6 +164,18 @@ def _site(document: Document, horizon: Horizon, price_unit: str | None) -> Site:
     with step(name, "site"):
         charges = {key: getattr(keys, key) for key in ("carbon_price", "demand_charge", "peak_so_far")}
         return Site(**series, **charges)
+
+
+def _note_families(problem: Problem, horizon: Horizon) -> None:
+    """A family in another spelling would get no changeover, and the plan would look right."""
+    pairs = {(change.source, change.target) for machine in problem.machines for change in machine.changeovers}
+    named = {family for pair in pairs for family in pair}
+    spellings = {plain(family): family for family in named if family}
+    for family in dict.fromkeys(job.family for job in problem.jobs if pairs and job.family not in named):
+        like = spellings.get(plain(family or ""))
+        if like or None not in named:
+            case = quoted(family) + f" (did you mean {quoted(like)}?)" * bool(like) if family else "jobs with no family"
+            horizon.notes.add("no changeover names these families", case)
 
 
 def _with_running_job(problem: Problem, machine: MachineKeys, horizon: Horizon) -> Problem:

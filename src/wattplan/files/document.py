@@ -10,7 +10,6 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import listed, quoted
 from wattplan.files.rates import Source
 from wattplan.files.schema import ProblemKeys
-from wattplan.files.syntax import toml_text
 
 Opener = Callable[[str], bytes]
 SITE_SERIES: dict[str, Literal["price", "power", "carbon"]] = {
@@ -45,9 +44,6 @@ class Document:
                 names = [base_name(path) for path in table["file"]]
                 table["file"] = names if len(names) > 1 else names[0]
         return keys
-
-    def to_toml(self) -> str:
-        return toml_text(self.to_keys())
 
 
 def base_name(path: str | os.PathLike[str]) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wattplan.base.errors import InputError
 
-_SHOWN = 100
+_MOST = 1000  # past that, the file is of another kind, and looking on only takes time
 
 
 class Fault(NamedTuple):
@@ -35,6 +35,8 @@ class Collector:
         self.faults += error.faults if isinstance(error, Faults) else [Fault(message, file, field, row)]
         if error.ask and not self._question:
             self._question = error
+        if len(self.faults) >= _MOST:
+            self.raise_any()
 
     @contextmanager
     def at(self, file: str, field: str = "", row: int | None = None, place: str = "") -> Iterator[None]:
@@ -67,5 +69,4 @@ def _lines(faults: Sequence[Fault]) -> str:
     lines = list(dict.fromkeys(fault.message for fault in faults))
     if len(lines) == 1:
         return lines[0]
-    rest = [f"and {len(lines) - _SHOWN:,} more"] * (len(lines) > _SHOWN)
-    return "\n  ".join([f"{len(lines):,} things to mend:", *lines[:_SHOWN], *rest])
+    return "\n  ".join([f"{'at least ' * (len(lines) >= _MOST)}{len(lines):,} things to mend:", *lines])

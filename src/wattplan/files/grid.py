@@ -14,7 +14,7 @@ from wattplan.files.headers import Header, plain
 from wattplan.files.quantities import numerals
 from wattplan.tables.cells import Cell, Sheet, cell_text
 from wattplan.tables.dates import date_order, to_datetime
-from wattplan.tables.numbers import decimal_mark, to_number
+from wattplan.tables.numbers import decimal_mark, is_number, to_number
 from wattplan.tables.zones import instant, zone
 
 T = TypeVar("T")
@@ -31,7 +31,7 @@ def heads(sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
 class Grid:
     def __init__(self, file: str, sheet: Sheet, top: int, columns: dict[str, Header], order: str | None) -> None:
         self.file, self.sheet, self.columns, self.faults = file, sheet, columns, Collector()
-        self.head, self._order = sheet.rows[top], order
+        self.head, self.given_order = sheet.rows[top], order
         limits.within(len(sheet.rows) - top - 1, limits.ORDER_ROWS, f"rows in {file}", "plan a shorter period")
         rows = zip(sheet.numbers[top + 1 :], sheet.rows[top + 1 :], strict=True)
         self.rows = {number: row for number, row in rows if row != self.head}  # printouts repeat their header
@@ -85,14 +85,17 @@ class Grid:
                     self.faults.add(error, self.file, self.columns[key].text, number, self.place(number, key))
         return values
 
-    def mark(self, key: str) -> str | None:
-        """The column's decimal mark. Where its own numbers do not tell, those of the other columns may."""
-        with self.faults.at(self.file, self.columns[key].text):
-            return decimal_mark(self._numerals(key), self.place(None, key), self._usual_mark)
-        return None
+    def mark(self, key: str) -> str:
+        """The decimal mark for the column's numbers that read either way. Its others tell it, or other columns do."""
+        numbers = self._numerals(key)
+        if any(len({to_number(number, mark) for mark in ".,"} - {None}) == 2 for number in numbers):
+            with self.faults.at(self.file, self.columns[key].text):
+                return decimal_mark(numbers, self.place(None, key), self._usual_mark)
+        return "."
 
     def _numerals(self, key: str) -> list[Cell]:
-        return [numeral for cell in self.cells(key) if isinstance(cell, str) for numeral in numerals(cell)]
+        texts = dict.fromkeys(cell for cell in self.cells(key) if isinstance(cell, str))
+        return [numeral for text in texts for numeral in numerals(text)]
 
     @cached_property
     def _usual_mark(self) -> str | None:
@@ -105,7 +108,7 @@ class Grid:
         """Whether days or months come first, by all the dates of the sheet."""
         keys = [key for key in ("release", "deadline", "due", "start", "end", "date") if key in self.columns]
         with self.faults.at(self.file):
-            return date_order((cell for key in keys for cell in self.cells(key)), self.file, self._order)
+            return date_order((cell for key in keys for cell in self.cells(key)), self.file, self.given_order)
         return None
 
     def time(self, cell: Cell, key: str) -> datetime:
@@ -114,7 +117,7 @@ class Grid:
             None if self.order else to_datetime(cell, "month-first")
         )
         if time is None:
-            hint = "format the cell as a date" if isinstance(cell, float) else "write 2024-06-03 06:00"
+            hint = "format the cell as a date" if is_number(cell) else "write 2024-06-03 06:00"
             shown = cell.isoformat() if isinstance(cell, date) else cell_text(cell)
             raise InputError(f"{quoted(shown)} is not a date and time; {hint}")
         unit = self.columns[key].unit

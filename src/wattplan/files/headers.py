@@ -110,7 +110,8 @@ class Vocabulary:
 
 def split_unit(text: str) -> tuple[str, str]:
     """`Dauer [h]`, `duration_min` and `Late cost per day` as the label and the unit."""
-    text = " ".join(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", text[:200]).split()).strip("*: ")
+    text = unicodedata.normalize("NFKC", text[:200])
+    text = " ".join(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", text).split()).strip("*: ")
     if found := re.fullmatch(r"(.*?) ?[(\[](?:in |en )?(.*)[)\]]", text):
         return found[1], found[2].strip()
     found = re.fullmatch(r"(.*?)(?:^|,? | ?/ ?)(?:(?:in|en|per|pro|je|par|por) )?([^\W\d]+)\.?", text)
@@ -124,7 +125,7 @@ def time_unit(unit: str) -> str | None:
 
 
 def power_unit(unit: str) -> str | None:
-    return _POWER_UNITS.get(unit.lower())
+    return _POWER_UNITS.get(unit.lower().replace(" ", ""))
 
 
 ORDERS, PLANS = Vocabulary(ORDER_HEADERS), Vocabulary(PLAN_HEADERS)

@@ -12,7 +12,7 @@ from wattplan.files.quantities import read_duration, read_time
 from wattplan.model import Clock
 from wattplan.model.clock import duration_text, time_text
 from wattplan.tables.dates import has_time
-from wattplan.tables.zones import instant
+from wattplan.tables.zones import USUAL_ZONES, instant
 
 
 def moment(text: str, zone: tzinfo | None, place: str, days: int = 0) -> datetime:
@@ -55,10 +55,18 @@ class Horizon:
         return self.clock.hours if self.clock else 1.0
 
     def dated(self, place: str) -> tuple[datetime, timedelta, int]:
-        """The start, slot and count, for something that needs the calendar."""
+        """The start, slot and count, for something that needs clock times."""
         if self.clock is None or self.clock.start is None:
             raise InputError(f"{place}: needs clock times; give the problem a slot, a start and a timezone")
         return self.clock.start, self.clock.slot, self.count
+
+    def local(self, place: str) -> tuple[datetime, timedelta, int]:
+        """The same, for something that follows the local clock."""
+        dated = self.dated(place)
+        if self.zone is None:
+            message = f'{place}: needs your local time; give a timezone, such as "Europe/Berlin"'
+            raise InputError(message, ask="timezone", choices=USUAL_ZONES)
+        return dated
 
     def exact_slots(self, value: int | str, place: str) -> float:
         if isinstance(value, int):

@@ -73,7 +73,7 @@ def _outside_shifts(keys: MachineKeys, horizon: Horizon, place: str) -> list[tup
     if not keys.shifts and not keys.holidays:
         return []
     periods = [period_of(shift, _ORDINARY_DAYS) for shift in keys.shifts or [ShiftKeys()]]
-    share = coverage(periods, *horizon.dated(f"{place}, shifts and holidays"), holidays_of(keys.holidays))
+    share = coverage(periods, *horizon.local(f"{place}, shifts and holidays"), holidays_of(keys.holidays))
     closed = share < 1 - 1e-9
     if np.any(share[closed] > 1e-9):
         horizon.notes.add("a slot that lies only partly in a shift counts as closed", place)
@@ -92,7 +92,7 @@ def _labour(keys: MachineKeys, horizon: Horizon, place: str) -> Any:
         (period_of(shift, _ORDINARY_DAYS), rate) for shift in keys.shifts if (rate := shift.labour_cost) is not None
     ]
     if rates:
-        calendar = *horizon.dated(f"{place}, shifts"), holidays_of(keys.holidays)
+        calendar = *horizon.local(f"{place}, shifts"), holidays_of(keys.holidays)
         wage = mean_rates(rates, 0, *calendar) + wage * (1 - coverage([period for period, _ in rates], *calendar))
     return wage * horizon.hours
 

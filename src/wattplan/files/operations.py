@@ -79,7 +79,7 @@ def _order(grid: Grid, name: str, rows: list[Row], repeats: str | None) -> Order
     numbers = {operation: to_number(operation, ".") for operation in groups}
     labels = list(groups) if None in numbers.values() else sorted(groups, key=lambda label: numbers[label] or 0)
     steps = {label: _merged(grid, name, groups[label], repeats) for label in labels}
-    if len(steps) == 1:
+    if len(steps) == 1 and "operation" not in rows[0].keys:  # else the last one left would change its name
         steps = {"": steps[labels[0]]}
     return Order(name, steps, repeats != "any-order")
 

@@ -1,4 +1,4 @@
-"""Order lists: finds the table and its columns, and reads each cell."""
+"""Order lists: reads each cell as its column's kind of value."""
 
 import re
 from collections.abc import Callable, Collection
@@ -6,17 +6,18 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from wattplan.base.errors import InputError, warn
-from wattplan.base.text import listed, quoted, suggestion
+from wattplan.base.text import quoted, suggestion
 from wattplan.files import fields
-from wattplan.files.grid import Grid, heads, whole_number
-from wattplan.files.headers import ORDERS, Header, plain, power_unit, split_unit, time_unit
+from wattplan.files.grid import Grid, whole_number
+from wattplan.files.headers import power_unit, time_unit
 from wattplan.files.operations import Row, jobs_of
-from wattplan.files.quantities import SECONDS, exact_text, length_of, read_duration, read_power
+from wattplan.files.order_table import order_table
+from wattplan.files.quantities import SECONDS, exact_text, length_of, read_duration, read_number, read_power
 from wattplan.files.schema import OrderListKeys
 from wattplan.model.clock import duration_text
-from wattplan.tables.cells import Cell, Sheet, cell_text
+from wattplan.tables.cells import Cell, cell_text
 from wattplan.tables.dates import has_time
-from wattplan.tables.numbers import is_number, to_number
+from wattplan.tables.numbers import is_number
 from wattplan.tables.sheets import read_sheets
 
 _NOTHING = ("-", "–", "—", "n/a", "N/A")
@@ -25,7 +26,7 @@ Reader = Callable[[Cell], Any]
 
 def read_orders(data: bytes, keys: OrderListKeys, machines: Collection[str]) -> list[Row]:
     """The keys of each job, with the row that it comes from. `machines` are the names that a row may use."""
-    grid = _table(read_sheets(data, keys.file), keys)
+    grid = order_table(read_sheets(data, keys.file), keys)
     if not grid.rows:
         raise InputError(f"{keys.file}: has a header but no orders; add a row for each")
     rows = {number: Row(number, {}) for number in grid.rows}
@@ -38,83 +39,6 @@ def read_orders(data: bytes, keys: OrderListKeys, machines: Collection[str]) -> 
     grid.faults.faults.sort(key=lambda fault: fault.row or 0)
     grid.faults.raise_any()
     return jobs
-
-
-def _table(sheets: list[Sheet], keys: OrderListKeys) -> Grid:
-    file, titles = keys.file, [sheet.name for sheet in sheets]
-    if keys.sheet is not None and titles != [""]:
-        sheets = [sheet for sheet in sheets if sheet.name.casefold() == keys.sheet.casefold()]
-        if not sheets:
-            message = f"{file}: has no sheet {quoted(keys.sheet)}; {suggestion(keys.sheet, titles)}"
-            raise InputError(message, ask="sheet", choices=titles)
-    found = [(sheet, *_header(sheet, keys)) for sheet in sheets]
-    usable = [each for each in found if not _lacking(each[2])]
-    if len(usable) > 1:
-        titles = [sheet.name for sheet, _, _ in usable]
-        message = f"{file}: several sheets hold orders; choose with --sheet: {listed(titles)}"
-        raise InputError(message, ask="sheet", choices=titles)
-    sheet, top, candidates = usable[0] if usable else max(found, key=lambda each: len(each[2]))
-    texts = [cell_text(cell) for cell in sheet.rows[top] if cell != ""]
-    _check_columns(candidates, texts, keys, f"{file}, row {sheet.numbers[top]}")
-    grid = Grid(file, sheet, top, {key: headers[0] for key, headers in candidates.items()}, keys.date_order)
-    _drop_doubtful(grid, keys)
-    used = {header.at for header in grid.columns.values()}
-    if ignored := [cell_text(cell) for at, cell in enumerate(sheet.rows[top]) if cell != "" and at not in used]:
-        warn(f"{file}: these columns are ignored: {listed(ignored, 30)}")
-    return grid
-
-
-def _header(sheet: Sheet, keys: OrderListKeys) -> tuple[int, dict[str, list[Header]]]:
-    """The row that reads best as the header, and its columns. Failing all else it is the widest near the top."""
-    found = [(at, _mapped(row, keys), sum(map(bool, row))) for at, row in heads(sheet)]
-    top, columns, _ = max(found, key=lambda each: (not _lacking(each[1]), each[2] > 1 and len(each[1]), each[2]))
-    return top, columns
-
-
-def _mapped(row: list[str], keys: OrderListKeys) -> dict[str, list[Header]]:
-    chosen = {}
-    for key, text in keys.columns.items():
-        if key not in ORDERS.keys:
-            raise InputError(f"{keys.file}, columns: {quoted(key)} is no job key; {suggestion(key, ORDERS.keys)}")
-        same = [at for at, cell in enumerate(row) if text and cell.casefold() == text.strip().casefold()]
-        like = [at for at, cell in enumerate(row) if plain(text) and plain(text) == plain(split_unit(cell)[0])]
-        chosen[key] = [Header(at, row[at], split_unit(row[at])[1]) for at in same or like]
-    taken = {header.at for headers in chosen.values() for header in headers}
-    columns = ORDERS.columns(["" if at in taken else cell for at, cell in enumerate(row)]) | chosen
-    return {key: headers for key, headers in columns.items() if headers}
-
-
-def _lacking(columns: Collection[str]) -> str | None:
-    if "duration" not in columns and "profile" not in columns:
-        return "duration"
-    return None if {"name", "part", "operation"} & set(columns) else "name"
-
-
-def _check_columns(columns: dict[str, list[Header]], texts: list[str], keys: OrderListKeys, place: str) -> None:
-    for key, text in keys.columns.items():
-        if text and key not in columns:
-            message = f"{place}: has no column {quoted(text)}; {suggestion(text, texts)}"
-            raise InputError(message, ask=f"columns.{key}", choices=texts)
-    if key := _lacking(columns) or "":
-        remedy = f'name it with --column "{key}=HEADER", or columns = {{ {key} = "HEADER" }} under [jobs]'
-        message = f"{place}: none of {listed(texts)} is known as the job's {key}; {remedy}"
-        raise InputError(message, ask=f"columns.{key}", choices=texts)
-    for key, headers in columns.items():
-        if len(headers) > 1 and key != "name":
-            names = [header.text for header in headers]
-            remedy = f'remove all but one, or choose with --column "{key}=HEADER"'
-            message = f"{place}: {listed(names)} could each be the {key}; {remedy}"
-            raise InputError(message, ask=f"columns.{key}", choices=names)
-
-
-def _drop_doubtful(grid: Grid, keys: OrderListKeys) -> None:
-    """A start in every row is the way things are done today: pinning them all would leave nothing to plan."""
-    header = grid.columns.get("start")
-    if header and "start" not in keys.columns and (ORDERS.meaning(header.text) or ("", 0))[1]:
-        if "" not in grid.cells("start"):
-            del grid.columns["start"]
-        elif any(grid.cells("start")):
-            warn(f"{grid.place(None, 'start')}: pins the jobs that have a time in it; --column start= turns that off")
 
 
 def _readers(grid: Grid, keys: OrderListKeys, machines: Collection[str]) -> dict[str, Reader]:
@@ -130,9 +54,13 @@ def _readers(grid: Grid, keys: OrderListKeys, machines: Collection[str]) -> dict
     for key in grid.columns:
         with grid.at(None, key):
             is_time = key in ("release", "deadline", "due", "start")
-            reader = _times(grid, key) if is_time else makers[key]() if key in makers else cell_text
+            reader = _times(grid, key) if is_time else makers[key]() if key in makers else _name
             readers[key] = reader if key in ("name", "duration") else _optional(reader)
     return readers
+
+
+def _name(cell: Cell) -> str:
+    return cell_text(cell).replace("\xa0", " ")
 
 
 def _optional(reader: Reader) -> Reader:
@@ -140,7 +68,7 @@ def _optional(reader: Reader) -> Reader:
 
 
 def _durations(grid: Grid, given: str | None) -> Reader:
-    unit, mark = time_unit(grid.columns["duration"].unit) or given, grid.mark("duration") or "."
+    unit, mark = time_unit(grid.columns["duration"].unit) or given, grid.mark("duration")
     if unit is None and (bare := next(filter(is_number, grid.cells("duration")), None)) is not None:
         remedy = 'put one in the header, as in "Duration (min)", or give --duration-unit'
         with grid.at(next(row for row in grid.rows if grid.cell(row, "duration") == bare), "duration"):
@@ -152,7 +80,7 @@ def _durations(grid: Grid, given: str | None) -> Reader:
             return unit and whole_number(cell, "a number of slots", 1)
         if isinstance(cell, str) and unit in ("min", "s") and cell.count(":") == 1:
             raise InputError(f"{quoted(cell)} could be hours or minutes under this header; write 150 or 2h30")
-        number = to_number(cell, mark)
+        number = read_number(cell, mark)
         length = _length(cell, mark) if number is None else length_of(number * SECONDS[unit or "h"], cell_text(cell))
         if not length:
             raise InputError(f"{quoted(cell_text(cell))} is no time at all; give the job's duration, or remove the row")
@@ -172,7 +100,7 @@ def _length(cell: Cell, mark: str) -> timedelta:
 
 
 def _powers(grid: Grid, key: str) -> Reader:
-    written, mark = grid.columns[key].unit, grid.mark(key) or "."
+    written, mark = grid.columns[key].unit, grid.mark(key)
     unit = power_unit(written or "kW")
     if unit is None:
         raise InputError(f"{quoted(written)} is not a unit of power; write (kW), (W) or (MW) in the header")
@@ -194,12 +122,12 @@ def _powers(grid: Grid, key: str) -> Reader:
 
 
 def _late_costs(grid: Grid) -> Reader:
-    unit, mark = time_unit(grid.columns["late_cost"].unit), grid.mark("late_cost") or "."
+    unit, mark = time_unit(grid.columns["late_cost"].unit), grid.mark("late_cost")
     if unit not in SECONDS and any(grid.cells("late_cost")):
         warn(f"{grid.place(None, 'late_cost')}: is taken as money for each hour; write (EUR/h) or (EUR/day) to say")
 
     def read(cell: Cell) -> float:
-        number = to_number(cell.strip("€£$ ") if isinstance(cell, str) else cell, mark)
+        number = read_number(cell.strip("€£$ ") if isinstance(cell, str) else cell, mark)
         if number is None:
             raise InputError(f"{quoted(cell_text(cell))} is not an amount of money; write a number such as 12.5")
         return fields.amount(number * 3600 / SECONDS.get(unit or "h", 3600))
@@ -211,9 +139,10 @@ def _machines(names: Collection[str]) -> Reader:
     folded = {name.casefold(): name for name in names}
 
     def read(cell: Cell) -> str:
-        text = cell_text(cell)
+        text = _name(cell)
         if names and text not in names and text.casefold() not in folded:
-            raise InputError(f"{quoted(text)} is no machine; {suggestion(text, names)}")
+            remedy = f"{suggestion(text, names)} (--column machine= turns the column off)"
+            raise InputError(f"{quoted(text)} is no machine; {remedy}")
         return text if text in names else folded.get(text.casefold(), text)
 
     return read

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from wattplan.base import limits
-from wattplan.base.errors import InputError
+from wattplan.base.errors import InputError, warn
 from wattplan.base.text import listed, quoted, suggestion
 from wattplan.files import fields
 from wattplan.files.faults import Collector
@@ -17,7 +17,7 @@ from wattplan.model import Problem, Span
 from wattplan.model.schedule import STATES
 from wattplan.model.values import amount, label, whole
 from wattplan.tables.cells import Cell, Sheet, cell_text
-from wattplan.tables.dates import has_time, time_of_day
+from wattplan.tables.dates import ORDERS, has_time, possible_orders, time_of_day, to_datetime
 from wattplan.tables.numbers import is_number
 from wattplan.tables.sheets import read_sheets
 from wattplan.tables.trees import load_json
@@ -73,10 +73,18 @@ def json_entries(data: bytes, file: str, problem: Problem) -> tuple[list[Entry],
     if None in timeline:
         return entries, []
     kept = sorted(filter(None, timeline), key=lambda span: span.start)
-    if all(span and span.start == row.get("start_slot") for span, row in zip(timeline, spans, strict=True)):
-        starts = {span.job: span.start for span in reversed(kept)}
-        entries = [entry._replace(written=starts.get(entry.names[0])) for entry in entries]
+    slots = [row.get("start_slot") for row in spans]
+    offsets = {span.start - slot for span, slot in zip(timeline, slots, strict=True) if span and slot is not None}
+    if len(offsets) == 1:
+        starts, offset = {span.job: span.start for span in reversed(kept)}, int(offsets.pop())
+        entries = [_anchored(entry, offset, starts.get(entry.names[0])) for entry in entries]
     return entries, kept
+
+
+def _anchored(entry: Entry, offset: int, written: int | None) -> Entry:
+    """The entry with the problem's slot numbers, where the plan's horizon begins `offset` slots after it."""
+    start, end = (Moment(clock, None if slot is None else slot + offset) for clock, slot in (entry.start, entry.end))
+    return entry._replace(start=start, end=end, written=written)
 
 
 def _object(row: Any) -> dict[str, Any]:
@@ -120,8 +128,9 @@ def _json_span(row: dict[str, Any], problem: Problem) -> Span | None:
     return None if ends[0] % 1 or ends[1] % 1 else Span(machine, row["state"], int(ends[0]), int(ends[1]), *about)
 
 
-def sheet_entries(data: bytes, file: str, problem: Problem) -> list[Entry]:
+def sheet_entries(data: bytes, file: str, problem: Problem, date_order: str | None) -> list[Entry]:
     grid = _table(read_sheets(data, file), file)
+    grid.given_order = date_order or _order_within_horizon(grid, problem)
     slots = {key: grid.read(f"{key}_slot", lambda cell: whole_number(cell, "a slot")) for key in ("start", "end")}
     options = grid.read("option", lambda cell: whole_number(cell, "an option", 1) - 1 if is_number(cell) else None)
     entries = []
@@ -141,6 +150,20 @@ def sheet_entries(data: bytes, file: str, problem: Problem) -> list[Entry]:
             entries.append(Entry(names, machine or None, moments["start"], moments["end"], options.get(number)))
     grid.faults.raise_any()
     return entries
+
+
+def _order_within_horizon(grid: Grid, problem: Problem) -> str | None:
+    """A spreadsheet saves dates in its own way. If only one reading has the plan in the horizon, that is meant."""
+    cells = [*grid.cells("start"), *grid.cells("date")]
+    if problem.clock is None or not problem.has_times or len(possible_orders(cells, grid.file)) == 1:
+        return None
+    first, last = problem.clock.time(0).date(), problem.clock.time(problem.slots).date()
+    times = {order: [time for cell in cells if (time := to_datetime(cell, order))] for order in ORDERS}
+    fitting = [order for order in ORDERS if all(first <= time.date() <= last for time in times[order])]
+    if len(fitting) != 1:
+        return None
+    warn(f"{grid.file}: dates were read {fitting[0]}, since only then do they lie in the horizon")
+    return fitting[0]
 
 
 def _unguarded(text: str, grid: Grid) -> str:

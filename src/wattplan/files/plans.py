@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from wattplan.base import disk
 from wattplan.base.errors import warn
@@ -18,7 +18,12 @@ from wattplan.tables.sheets import is_workbook
 
 
 def read_plan(
-    path: str | os.PathLike[str], problem: Problem, *, any_horizon: bool = False, opener: Opener = disk.read_bytes
+    path: str | os.PathLike[str],
+    problem: Problem,
+    *,
+    date_order: str | None = None,
+    any_horizon: bool = False,
+    opener: Opener = disk.read_bytes,
 ) -> Schedule:
     """The plan in the problem's slots. Where an edit has left something stale, a warning says what was taken.
 
@@ -30,7 +35,7 @@ def read_plan(
     if text is not None and re.match(r"\s*(?:\{|\[\s*[{\]])", text):
         entries, timeline = json_entries(text.encode(), file, problem)
     else:
-        entries, timeline = sheet_entries(data if text is None else text.encode(), file, problem), []
+        entries, timeline = sheet_entries(data if text is None else text.encode(), file, problem, date_order), []
     covered = min((span.start for span in timeline), default=0), max((span.end for span in timeline), default=0)
     other_horizon = problem.has_times and covered != (0, problem.slots)
     reader = _Reader(problem, file, timeline)
@@ -113,6 +118,8 @@ class _Names:
 
     def __init__(self, names: list[str]) -> None:
         self.exact = set(names)
+        orders = Counter(name.rpartition("/")[0] for name in names)
+        self.lone = {order: name for name in names if orders[order := name.rpartition("/")[0]] == 1 and order}
         self.forms: list[dict[str, str]] = []
         for form in _FORMS:
             counts = Counter(map(form, names))
@@ -127,14 +134,18 @@ class _Names:
             for text in texts:
                 if form(text) in names:
                     return names[form(text)]
-        return texts[0]
+        return self.lone.get(texts[0], texts[0])  # an order's name will do for its only operation
 
 
 def _tidy(name: str) -> str:
     return printable(" ".join(name.split()))
 
 
-_FORMS = (_tidy, lambda name: _tidy(name).casefold(), lambda name: _tidy(name).lstrip("0"))
+_FORMS: tuple[Callable[[str], str], ...] = (
+    _tidy,
+    lambda name: _tidy(name).casefold(),
+    lambda name: _tidy(name).lstrip("0"),
+)
 
 
 def _edges(runs: Sequence[Placement | Span]) -> set[tuple[str | None, int | None]]:

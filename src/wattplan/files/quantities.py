@@ -7,6 +7,7 @@ from functools import lru_cache
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
 from wattplan.base.units import KILOWATTS
+from wattplan.tables.cells import Cell
 from wattplan.tables.dates import ORDERS, to_datetime
 from wattplan.tables.numbers import decimal_mark, to_number
 
@@ -20,6 +21,7 @@ _SPELLINGS = {
     "slots": "slot slots",
 }
 TIME_UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_WIDE = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # the full-width forms of East Asian keyboards
 _NUMBER = r"[0-9]+(?:[.,'’ ][0-9]+)*|[.,][0-9]+"
 _TERM = re.compile(rf"({_NUMBER}) ?([a-zí]+)\.?,? ?")
 _COLONS = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))? ?(?:h|hrs?|std\.?)?")
@@ -27,7 +29,7 @@ _POWER = re.compile(rf"({_NUMBER}) ?(kW|kw|KW|Kw|MW|W)?")
 
 
 def _plain(text: str) -> str:
-    return " ".join(text[:200].split())
+    return " ".join(text.translate(_WIDE).split()) if len(text) <= 200 else ""
 
 
 def numerals(text: str) -> list[str]:
@@ -35,8 +37,12 @@ def numerals(text: str) -> list[str]:
     return re.findall(_NUMBER, _plain(text))
 
 
-def _number(numeral: str, mark: str | None, text: str) -> float | None:
-    return to_number(numeral, mark or decimal_mark([numeral], quoted(text), "." if "," not in numeral else None))
+def read_number(cell: Cell, mark: str | None) -> float | None:
+    """`mark` is the decimal mark for a number that reads either way, such as 1,500. Alone, 1.500 has a point."""
+    readings = {to_number(cell, each) for each in ".,"} - {None}
+    if len(readings) < 2:
+        return next(iter(readings), None)
+    return to_number(cell, mark or decimal_mark([cell], "the number", None if "," in str(cell) else "."))
 
 
 @lru_cache(maxsize=4096)
@@ -48,7 +54,7 @@ def read_duration(text: str, mark: str | None = None) -> timedelta:
     if found := _COLONS.fullmatch(plain):
         seconds: float | None = 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3] or 0)
     else:
-        seconds = _sum_of_terms(plain, mark, text)
+        seconds = _sum_of_terms(plain, mark)
     if seconds is None:
         raise InputError(f"{quoted(text)} is not a duration; write 2.5h, 2h30 or 150min")
     return length_of(seconds, text)
@@ -60,10 +66,10 @@ def length_of(seconds: float, text: object) -> timedelta:
     return timedelta(seconds=round(seconds))
 
 
-def _sum_of_terms(plain: str, mark: str | None, text: str) -> float | None:
+def _sum_of_terms(plain: str, mark: str | None) -> float | None:
     total, size, at = 0.0, 0, 0
     while found := _TERM.match(plain, at):
-        number, unit = _number(found[1], mark, text), SECONDS.get(TIME_UNITS.get(found[2], ""))
+        number, unit = read_number(found[1], mark), SECONDS.get(TIME_UNITS.get(found[2], ""))
         if number is None or unit is None or (size and unit >= size):
             return None
         total, size, at = total + number * unit, unit, found.end()
@@ -75,7 +81,7 @@ def _sum_of_terms(plain: str, mark: str | None, text: str) -> float | None:
 def read_power(text: str, mark: str | None = None, unit: str = "kW") -> float:
     """The kW of "120", "120 kW" or "0.5 MW". `unit` is that of a bare number."""
     found = _POWER.fullmatch(_plain(text))
-    number = _number(found[1], mark, text) if found else None
+    number = read_number(found[1], mark) if found else None
     if found is None or number is None:
         raise InputError(f"{quoted(text)} is not a power; write 120, 120 kW or 0.5 MW")
     return number * KILOWATTS.get(found[2] or unit, 1.0)

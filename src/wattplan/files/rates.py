@@ -22,6 +22,7 @@ from wattplan.tables.zones import USUAL_ZONES
 
 Source = Series | Tariff
 _LIMIT_LEVELS = 24
+_FEES = 50
 
 
 def period_of(keys: PeriodKeys, days: str = "daily") -> Period:
@@ -76,11 +77,14 @@ def prices_of(keys: PricesKeys, source: Source | None, horizon: Horizon) -> tupl
     if source is None and keys.values is None:
         source = _tariff(keys, keys.holidays, "prices")
     spot = _laid(source or keys.values, horizon, "prices")
+    limits.within(len(keys.fees), _FEES, "fees", "add some of them up")
     fees = [_tariff(fee, keys.holidays, f"prices, fee {quoted(fee.name or at)}") for at, fee in enumerate(keys.fees, 1)]
-    if not any(fee.rates for fee in fees) and not (horizon.clock and horizon.clock.start):
-        fixed = sum((fee.otherwise or 0) * units.price_factor(fee.unit, unit or "no unit") for fee in fees)
+    if fees and not unit:
+        raise InputError("prices, fees: have a unit, so the prices need one too; add unit, and a slot at the top")
+    if not any(fee.rates for fee in fees):  # these need no clock
+        fixed = sum((fee.otherwise or 0) * _factor(fee.unit, unit, fee.name) for fee in fees)
         return (spot * keys.factor + fixed) * (1 + keys.tax), unit
-    start, slot, _ = horizon.dated("prices, fees")
+    start, slot, _ = horizon.local("prices, fees")
     return paid(spot, unit or "", start, slot, factor=keys.factor, fees=fees, tax=keys.tax), unit
 
 
@@ -133,7 +137,7 @@ def _by_periods(keys: SeriesKeys, horizon: Horizon, place: str, *, is_limit: boo
     values = np.full(horizon.count, float(keys.value))
     weekly = [period for period in keys.periods if period.during is None]
     if weekly:
-        dated, holidays = horizon.dated(f"{place}, periods"), holidays_of(keys.holidays)
+        dated, holidays = horizon.local(f"{place}, periods"), holidays_of(keys.holidays)
         rates = [(period_of(period), period.value) for period in weekly]
         values = mean_rates(rates, keys.value, *dated, holidays)
         levels = sorted({keys.value, *(rate for _, rate in rates)}, reverse=True) if is_limit else []

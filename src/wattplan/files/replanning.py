@@ -1,6 +1,7 @@
 """A new plan while the old one runs. Slot numbers are the new problem's, so the old plan may begin below 0."""
 
 import math
+import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -17,32 +18,32 @@ from wattplan.files.convert import revised
 from wattplan.files.faults import step
 from wattplan.files.horizon import Horizon
 from wattplan.files.jobs import fixed
-from wattplan.files.past import completed, families_of, initial_state
-from wattplan.model import Changeover, Job, Machine, Placement, Problem, Schedule, Site, Span, Way
-from wattplan.model.values import Ranges
+from wattplan.files.past import completed, families_of, initial_state, shifted
+from wattplan.files.plans import read_plan
+from wattplan.model import Changeover, Job, Machine, Outcome, Placement, Problem, Schedule, Site, Span, Way
+from wattplan.model.values import Ranges, one
 
 _CHANGING = "(changing over)"  # the family that a machine is set up for, part-way through a changeover
 
 
-def replan(problem: Problem, schedule: Schedule, now: int | str | datetime) -> Problem:
-    """The problem in which all that `schedule` has begun before `now` stays, and all else starts later.
+def replan(problem: Problem, plan: Schedule | Outcome | str | os.PathLike[str], now: int | str | datetime) -> Problem:
+    """The problem in which all that `plan` has begun before `now` stays, and all else starts later.
 
     `now` is a slot or a time. Jobs that ended before the horizon are left out.
     Solve it with `start_from=carried_over(replanned, schedule)`.
     """
     now = _slot_of(problem, now)
-    schedule = completed(problem, schedule)
+    schedule = completed(problem, _schedule_of(problem, plan))
     begun = _begun(problem, schedule, now)
     done = {name for name, (placed, way) in begun.items() if placed.start + way.duration <= 0}
-    known, families = {job.name for job in problem.jobs}, families_of(problem, schedule)
+    known, families = {job.name: job for job in problem.jobs}, families_of(problem, schedule)
     removed = [name for name in begun if name not in known and name not in done]
     if removed:
         warn(f"these jobs have begun, and so were put back from the earlier plan: {listed(removed)}")
-    jobs = [
-        _kept(job, *begun[job.name]) if job.name in begun else _waiting(job, now, done)
-        for job in (*problem.jobs, *(Job(name, 1, family=families.get(name)) for name in removed))
-        if job.name not in done
-    ]
+    known |= {name: Job(name, 1, family=families.get(name)) for name in removed}
+    # What has begun comes first, so that the order of the list can still be kept.
+    jobs = [_kept(known[name], *begun[name]) for name in begun if name not in done]
+    jobs += [_waiting(job, now, done) for job in problem.jobs if job.name not in begun]
     machines = [_machine(machine, schedule, families, now) for machine in problem.machines]
     return revised(problem, machines=machines, jobs=jobs, site=_site(problem, machines))
 
@@ -61,6 +62,20 @@ def carried_over(replanned: Problem, schedule: Schedule) -> Schedule:
     is_whole = sum(span.end - span.start for span in spans) == replanned.slots * len(replanned.machines)
     is_same = {span.job: span.end for span in spans if span.state == "on"} == ends
     return Schedule(tuple(kept), tuple(spans) if is_whole and is_same else ())
+
+
+def _schedule_of(problem: Problem, plan: Schedule | Outcome | str | os.PathLike[str]) -> Schedule:
+    if isinstance(plan, str | os.PathLike):
+        return read_plan(plan, problem, any_horizon=True)
+    if not isinstance(plan, Outcome):
+        return one(plan, Schedule, "plan")
+    if plan.schedule is None:
+        raise InputError(f"plan: this result is {plan.status} and holds no plan; give one that does")
+    old, new = plan.problem.clock, problem.clock
+    offset = new.position(old.start) if old and old.start and new and new.start else 0
+    if offset % 1 or plan.problem.hours != problem.hours:
+        raise InputError("plan: its slots do not fall on the problem's; keep the slot, and start on one of them")
+    return shifted(plan.schedule, int(offset))
 
 
 def _slot_of(problem: Problem, now: int | str | datetime) -> int:
@@ -93,7 +108,7 @@ def _begun(problem: Problem, schedule: Schedule, now: int) -> dict[str, tuple[Pl
     ways = {job.name: ways for job, ways in zip(problem.jobs, problem.ways, strict=True)}
     machines = {machine.name for machine in problem.machines}
     begun = {}
-    for placed in schedule.jobs:
+    for placed in sorted(schedule.jobs, key=lambda placed: placed.start):
         if placed.start < now or (placed.machine, placed.start) in changing:
             if placed.machine not in machines:
                 fault = f"job {quoted(placed.name)} has begun on {quoted(placed.machine)}, which is not in the problem"

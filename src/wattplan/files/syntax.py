@@ -70,6 +70,8 @@ def _not_toml(error: str, text: str, name: str) -> InputError:
     remedy = 'write key = value, with text in "straight quotation marks" and a point in decimals'
     if "\\" in line:
         remedy = "write a path with / instead of \\"
+    elif "\xa0" in line:
+        remedy = "it holds a no-break space, as text copied from a document may; type the line again"
     elif "overwrite" in found[1] or "twice" in found[1]:
         remedy = "a key stands once in its table, and each job or machine needs a [[header]] of its own"
     return InputError(f"{name}, line {found[2]}: {quoted(line)} is not valid TOML ({found[1][:80].lower()}); {remedy}")

@@ -27,8 +27,8 @@ _MOST = 1000
 def check_format(data: Mapping[str, Any], file: str) -> None:
     """Comes before all else: a newer file would otherwise show as a list of unknown keys."""
     found = data.get("format", FORMAT)
-    if type(found) is not int or found < 1:
-        raise InputError(f"{file}, format: {quoted(found)} is not a version; write format = {FORMAT}")
+    if isinstance(found, bool) or not isinstance(found, int | float) or found % 1 or not found >= 1:
+        raise InputError(f"{file}, format: {quoted(found)} is not a version; write {FORMAT}, without quotation marks")
     if found > FORMAT:
         raise InputError(f"{file}: has format {found}, but this wattplan reads up to format {FORMAT}; upgrade wattplan")
 
