@@ -11,8 +11,8 @@ from wattplan.checker import Verdict, check
 from wattplan.engine.choose import METHODS, search_for
 from wattplan.engine.control import Control
 from wattplan.engine.kernels import jit
-from wattplan.engine.search import Search
-from wattplan.model import Bill, Outcome, Problem, Progress, Reference, Schedule
+from wattplan.engine.search import Search, Task
+from wattplan.model import Bill, Job, Option, Outcome, Placement, Problem, Progress, Reference, Schedule, Way
 from wattplan.model.values import one
 
 BACK_TO_BACK = "running the jobs back to back from the first moment"
@@ -35,19 +35,49 @@ def solve(
     reference = None if against is None else _given_reference(problem, against)
     jit.prepare()
     control = Control(time_limit, threads)
-    search = search_for(problem, control, keep_order, start_from, method)
+    task = Task(control, keep_order, None, method)
+    kept = None if start_from is None else _kept_plan(problem, start_from, task, stop)
+    search = search_for(problem, task._replace(start_from=kept and kept.schedule))
 
     def tick() -> None:
         if progress:
-            progress(Progress(control.seconds, _finite(search.cost), _lower_bound(search), search.method))
+            cost = search.cost if search.cost < math.inf else None
+            progress(Progress(control.seconds, cost, search.lower_bound, search.method))
 
     control.supervise(search.run, tick, stop)
-    outcome = _outcome(search, reference)
+    outcome = _outcome(search, kept, reference)
     if outcome.status == "infeasible":
         from wattplan.engine.explain import explain
 
         outcome = replace(outcome, reason=explain(problem, keep_order, control.remaining, stop))
-    return replace(outcome, seconds=control.seconds, interrupted=control.interrupted)
+    return replace(outcome, problem=problem, seconds=control.seconds, interrupted=control.interrupted)
+
+
+def _kept_plan(problem: Problem, old: Schedule, task: Task, stop: threading.Event | None) -> Verdict | None:
+    """The best plan that leaves each job of an old one where it is, and fits any new jobs in between."""
+    placed = {job.name: job for job in old.jobs}
+    jobs = [_pinned(job, ways, placed.get(job.name)) for job, ways in zip(problem.jobs, problem.ways, strict=True)]
+    control = Control(task.control.time_limit / 4, task.control.threads)
+    search = search_for(problem.changed(jobs=jobs), task._replace(control=control, method="auto"))
+    control.supervise(search.run, lambda: None, stop)
+    if control.interrupted:
+        task.control.interrupted, task.control.time_limit = True, 0
+    schedule = search.schedule()
+    if schedule is None:
+        return None
+    verdict = check(problem, Schedule([job._replace(option=None) for job in schedule.jobs], schedule.timeline))
+    return verdict if verdict.ok else None
+
+
+def _pinned(job: Job, ways: tuple[Way, ...], placed: Placement | None) -> Job:
+    if placed is None or job.start is not None:
+        return job
+    fitting = [
+        Option(way.machine, way.duration, way.power)
+        for way in ways
+        if placed.machine in (None, way.machine) and placed.end in (None, placed.start + way.duration)
+    ]
+    return replace(job, start=placed.start, options=fitting or job.options)
 
 
 def _check_options(problem: Problem, time_limit: float, method: str) -> None:
@@ -65,28 +95,22 @@ def _given_reference(problem: Problem, against: Schedule) -> Reference:
     return Reference(GIVEN_PLAN, verdict.cost)
 
 
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
-def _lower_bound(search: Search) -> float:
-    return max(search.tolerance.true_bound(min(search.bound, search.cost)), -search.tolerance.ceiling)
-
-
-def _outcome(search: Search, reference: Reference | None) -> Outcome:
+def _outcome(search: Search, kept: Verdict | None, reference: Reference | None) -> Outcome:
     # Read before the plan: a search that was left behind may still find a better plan, but never a worse one.
-    problem, proved, bound = search.problem, search.proved, _lower_bound(search)
+    problem, proved, bound = search.problem, search.proved, search.lower_bound
     schedule = search.schedule()
-    if schedule is None and proved:
+    verdict = kept if schedule is None else check(problem, schedule)
+    if verdict is None and proved:
         return Outcome(problem, "infeasible", method=search.method)
-    if schedule is None:
-        reason = "the search ended before it found a plan or showed that there is none; give it more time"
+    if verdict is None:
+        reason = "The search ended before it found a plan or showed that there is none. Give it more time."
         return Outcome(problem, "unknown", lower_bound=bound, method=search.method, reason=reason)
-    verdict = check(problem, schedule)
+    if kept and _bill(verdict).cost >= search.tolerance.cutoff(_bill(kept).cost):
+        verdict = kept
     bill = _bill(verdict)
-    if reference is None and (cost := search.back_to_back()) is not None:
+    if reference is None and (cost := search.back_to_back) is not None:
         same = abs(cost - bill.cost) <= search.tolerance.of(cost)
-        reference = Reference(BACK_TO_BACK, bill.cost if same else cost)
+        reference = Reference(BACK_TO_BACK, bill.cost if same else float(f"{cost:.13g}"))
     status, bound = ("optimal", bill.cost) if proved else ("feasible", min(bound, bill.cost))
     notes = _notes(problem, verdict)
     return Outcome(problem, status, verdict.schedule, bill, bound, search.method, reference=reference, notes=notes)

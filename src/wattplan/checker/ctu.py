@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
-from wattplan.checker.gaps import Filling, Gap
+from wattplan.checker.gaps import Filling, Gap, merged
 from wattplan.model import Machine, Span
 
 ON = -1  # the other places are the modes, by their position
@@ -94,15 +94,3 @@ def _filling(spans: list[Span], gap: Gap) -> Filling:
     cold = [False] * (not gap.is_first) + [span.state in ("off", "shut_down") for span in spans]
     cold += [False] * (not gap.is_last)
     return Filling(spans, sum(before and not after for before, after in pairwise(cold)))
-
-
-def merged(spans: list[Span]) -> list[Span]:
-    """The spans, with like neighbours joined."""
-    joined: list[Span] = []
-    for span in spans:
-        last = joined[-1] if joined else None
-        if last and last.state == span.state and last.power == span.power and last.mode == span.mode:
-            joined[-1] = last._replace(end=span.end)
-        else:
-            joined.append(span)
-    return joined

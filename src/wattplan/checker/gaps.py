@@ -62,7 +62,7 @@ def _laid_out(machine: Machine, start: int, pieces: list[Piece]) -> list[Span]:
         if slots:
             spans.append(Span(machine.name, state, start, start + slots, power, mode))
             start += slots
-    return spans
+    return merged(spans)
 
 
 def broken_rule(spans: list[Span], gap: Gap) -> str:
@@ -81,3 +81,15 @@ def broken_rule(spans: list[Span], gap: Gap) -> str:
     if states[-1:] == ["off"] and not gap.is_last:
         return "only a start-up leaves a mode"
     return "each state must have the power, and each transition and stay the length, that the machine gives it"
+
+
+def merged(spans: list[Span]) -> list[Span]:
+    """The spans, with like neighbours joined."""
+    joined: list[Span] = []
+    for span in spans:
+        last = joined[-1] if joined else None
+        if last and last.state == span.state and last.power == span.power and last.mode == span.mode:
+            joined[-1] = last._replace(end=span.end)
+        else:
+            joined.append(span)
+    return joined

@@ -10,8 +10,8 @@ import numpy as np
 
 from wattplan.base.text import quoted
 from wattplan.checker.bill import Meter
-from wattplan.checker.ctu import CtuRules, merged
-from wattplan.checker.gaps import Filling, Gap, broken_rule, fillings
+from wattplan.checker.ctu import CtuRules
+from wattplan.checker.gaps import Filling, Gap, broken_rule, fillings, merged
 from wattplan.checker.jobs import Run, overlap
 from wattplan.model import Machine, Problem, Span
 

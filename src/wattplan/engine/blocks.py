@@ -1,5 +1,6 @@
 """Stages 1 to 3: price the work, find the cheapest blocks that hold all of it, and pack the jobs into them."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,8 @@ from wattplan.engine.tolerance import Tolerance, tolerance_of
 from wattplan.model import Problem
 
 FIRST_CELLS = 400_000
-MOST_CELLS = 50_000_000
+MIDDLE_CELLS = 15_000_000
+MOST_CELLS = 60_000_000
 
 
 class PricedWork(NamedTuple):
@@ -39,29 +41,40 @@ def are_alike(network: Network) -> bool:
     kinds = network.kinds.all
     traits = {(kind.ways[0].power, kind.release, kind.deadline, kind.job.late_cost) for kind in kinds}
     simple = all(len(kind.ways) == 1 and not kind.job.after and not kind.job.late_cost for kind in kinds)
-    return len(traits) == 1 and simple and not network.machine.changeovers
+    return len(traits) == 1 and simple and len(network.machines) == 1 and not network.machines[0].changeovers
 
 
-def cheapest_blocks(network: Network, priced: PricedWork, tolerance: Tolerance, stop: Flags) -> tuple[float, Ints]:
-    """A bound, and a path that has the right work but any jobs."""
+def cheapest_blocks(
+    network: Network, priced: PricedWork, tolerance: Tolerance, stop: Flags
+) -> Iterator[tuple[float, Ints]]:
+    """Rising bounds, some with a path that has the right work but any jobs. The last path is the cheapest such.
+
+    Prices with many ties make wide bands. So where the table outgrows a small one, a narrow band around the mix of
+    two paths is tried first: its path often meets the bound of stage 1.
+    """
+    bound = bound_of(priced.reduced)
+    for cells, guided in (FIRST_CELLS, False), (MIDDLE_CELLS, False), (MIDDLE_CELLS, True), (MOST_CELLS, False):
+        proved, path = _widening(network, priced, tolerance, cells, _mixed_flow(network, priced) if guided else None, stop)
+        bound = bound if guided else max(bound, proved)
+        yield bound, path
+        if stop[0] or (len(path) and not guided):
+            return
+
+
+def _widening(
+    network: Network, priced: PricedWork, tolerance: Tolerance, cells: int, flow: Floats | None, stop: Flags
+) -> tuple[float, Ints]:
+    """Raises the table's cutoff until it holds a path, or has too many cells."""
     dag, work, reduced = network.dag, network.kinds.demand.work, priced.reduced
-    total, bound, cells = total_work(network.kinds.demand), bound_of(reduced), FIRST_CELLS
+    total, bound = total_work(network.kinds.demand), bound_of(reduced)
     margin = 0.25 * tolerance.scale / network.problem.slots
-    flow, cutoff = None, bound + margin
-    while not stop[0]:
-        filled = work_table(dag, work, total, reduced, cutoff, cells, stop, flow)
-        if filled is None:
-            flow = _mixed_flow(network, priced) if cells == MOST_CELLS else None
-            cells = min(cells * 12, MOST_CELLS)
-            continue
+    cutoff = bound + margin
+    while bound < tolerance.ceiling and (filled := work_table(dag, work, total, reduced, cutoff, cells, stop, flow)):
         least = table_bound(filled, reduced, total)
-        bound = max(bound, min(least, cutoff)) if flow is None else bound
         if least <= cutoff:
-            return bound, table.trace(dag, reduced, work, filled, total)
-        if cutoff > tolerance.ceiling:
-            break
-        margin *= 4
-        cutoff = min(cutoff + margin, least + tolerance.of(least))
+            return least, table.trace(dag, reduced, work, filled, total)
+        bound, margin = cutoff, 4 * margin
+        cutoff += margin
     return bound, ints([])
 
 
@@ -112,7 +125,7 @@ def relaxed_bound(problem: Problem) -> float:
     supply, stop = supply_of(problem), np.zeros(1, np.bool_)
     tolerance = tolerance_of(problem, supply)._replace(nudge=0.0)
     jit.prepare()
-    network = Network(problem, problem.machines[0], kinds_of(problem), supply, 0.0)
+    network = Network(problem, kinds_of(problem), supply, 0.0)
     priced = price_work(network, tolerance, stop)
-    bound = cheapest_blocks(network, priced, tolerance, stop)[0] if priced else np.inf
+    bound = max(bound for bound, _ in cheapest_blocks(network, priced, tolerance, stop)) if priced else np.inf
     return bound if bound < tolerance.ceiling else np.inf

@@ -1,13 +1,11 @@
 """How the tree bounds, refines and splits the plans of one machine."""
 
-from collections.abc import Iterator
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
 from wattplan.engine import splits
-from wattplan.engine.kernels import pairs, paths
+from wattplan.engine.kernels import pairs, paths, timing
 from wattplan.engine.kernels.data import Dag, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Table
 from wattplan.engine.network import Network
@@ -25,16 +23,10 @@ WIDTH = int(os.environ.get("WI", 8))
 CANDS = int(os.environ.get("NC", 1))
 
 
-def facts_of(network: Network) -> splits.ArcFacts:
-    arcs, off = np.arange(len(network.dag.tail), dtype=np.int32), network.machine.modes[0].name
-    cold = [any(piece.mode == off and piece.state != "start_up" for piece in step.pieces) for step in network.steps]
-    return splits.ArcFacts(network.starts(arcs), network.ends(arcs), np.array(cold)[network.step_of])
-
-
 class MachineRules:
     def __init__(self, network: Network, tolerance: Tolerance, stop: Flags) -> None:
         self.network, self.demand, self.tolerance, self.stop = network, network.kinds.demand, tolerance, stop
-        self.facts = facts_of(network)
+        self.facts = splits.facts_of(network)
 
     def relax(self, dag: Dag, node: Node, ledger: Ledger) -> Relaxed:
         demand, kinds = self.demand, len(node.duals)
@@ -52,7 +44,7 @@ class MachineRules:
         found = beam(dag, self.demand, reduced, ledger.cutoff, WIDTH, 2_000_000, self.stop)
         ledger.effort -= found.effort
         if len(found.path):
-            ledger.plans.append(self.network.runs(dag.origin[found.path]))
+            ledger.plans.append(timing.connect(self.network.dag, self.network.runs(dag.origin[found.path])))
             ledger.cutoff = min(ledger.cutoff, self.tolerance.cutoff(float(dag.cost[found.path].sum())))
         return found.bound
 
@@ -66,12 +58,8 @@ class MachineRules:
             return (found, node.refined | COUNTED) if found else None
         return None
 
-    def splits(self, dag: Dag, node: Node, flow: Floats) -> Iterator[splits.Split]:
-        facts, count = self.facts.of(dag), 2 if node.depth < 4 else CANDS
-        states = (splits.by_state(facts, state, flow, count) for state in (facts.cold, dag.kind > 0))
-        found = chain(*states, splits.by_start(dag, self.demand, facts.start, flow, count))
-        useful = [split for split in found if split[0].any() and split[1].any()]
-        yield from useful or splits.by_arc(dag, facts, flow)
+    def splits(self, dag: Dag, node: Node, flow: Floats) -> list[splits.Split]:
+        return splits.candidates(dag, self.demand, self.facts.of(dag), flow, 2 if node.depth < 4 else CANDS)
 
     def _paired(self, dag: Dag) -> Dag | None:
         facts, out = self.facts.of(dag), empty_dag(PAIRED_ARCS)
@@ -83,7 +71,7 @@ class MachineRules:
     @cached_property
     def _costs(self) -> Table:
         dag = self.network.dag
-        costs = np.full((len(self.demand.jobs), self.network.problem.slots + 1), np.inf)
+        costs = np.full((len(self.demand.jobs), self.network.span * len(self.network.machines)), np.inf)
         costs[dag.kind, self.facts.start] = dag.cost
         return costs
 

@@ -1,14 +1,69 @@
 """Picks the search that suits a problem."""
 
+import graphlib
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+
 from wattplan.engine.control import Control
-from wattplan.engine.search import Search
+from wattplan.engine.costs import supply_of
+from wattplan.engine.peaks import PeakSearch
+from wattplan.engine.search import NoPlan, Search, Task
+from wattplan.engine.separate import SeparateSearch, independent_parts, site_couples
+from wattplan.engine.shop import FlowSearch, ShopSearch
 from wattplan.engine.single import MachineSearch
-from wattplan.model import Problem, Schedule
+from wattplan.model import Problem
 
 METHODS = ("auto", "milp")
+SMALL_FLOW = 3000  # slots × ways to run jobs
 
 
-def search_for(
-    problem: Problem, control: Control, keep_order: bool, start_from: Schedule | None, method: str = "auto"
-) -> Search:
-    return MachineSearch(problem, control, keep_order, start_from)
+def search_for(problem: Problem, task: Task) -> Search:
+    several, site = len(problem.machines) > 1, problem.site
+    shared_site = several and (site.demand_charge > 0 or site_couples(problem, supply_of(problem)))
+    if several and not shared_site and len(parts := independent_parts(problem)) > 1:
+        return SeparateSearch(problem, task, [search_for(part, task) for part in parts])
+    if task.keep_order and (several or task.method == "milp"):
+        chained = with_order_as_links(problem)
+        if chained is None:
+            return NoPlan(problem, task)
+        problem, task = chained, task._replace(keep_order=has_choice_of_machine(problem))
+    if task.method == "milp" or (several and (task.keep_order or _has_dear_own_power(problem))):
+        return FlowSearch(problem, task)
+    if site.demand_charge:
+        return PeakSearch(problem, task, lambda capped: search_for(capped, task))
+    if several and (shared_site or _has_links(problem)):
+        return ShopSearch(problem, task)
+    return MachineSearch(problem, task)
+
+
+def _has_links(problem: Problem) -> bool:
+    sizes = Counter(job.part for job in problem.jobs if job.part is not None)
+    return any(job.after for job in problem.jobs) or max(sizes.values(), default=0) > 1
+
+
+def has_choice_of_machine(problem: Problem) -> bool:
+    return any(way.machine != ways[0].machine for ways in problem.ways for way in ways)
+
+
+def with_order_as_links(problem: Problem) -> Problem | None:
+    """Each job that is tied to a machine follows the one before it there. None if that closes a cycle."""
+    last: dict[str, str] = {}
+    jobs = list(problem.jobs)
+    for at, (job, ways) in enumerate(zip(problem.jobs, problem.ways, strict=True)):
+        machine = ways[0].machine
+        if all(way.machine == machine for way in ways):
+            jobs[at] = replace(job, after=(*job.after, last[machine])) if machine in last else job
+            last[machine] = job.name
+    try:
+        graphlib.TopologicalSorter({job.name: job.after for job in jobs}).prepare()
+    except graphlib.CycleError:
+        return None
+    return problem.changed(jobs=jobs)
+
+
+def _has_dear_own_power(problem: Problem) -> bool:
+    """Where feeding in earns more than buying costs, the tree's bound is loose; a small programme does better."""
+    supply = supply_of(problem)
+    small = problem.slots * sum(map(len, problem.ways)) < SMALL_FLOW
+    return small and bool(((supply.surplus > 0) & (supply.own > supply.bought)).any())

@@ -33,6 +33,22 @@ def supply_of(problem: Problem) -> Supply:
     return Supply(bought, own, np.maximum(-base, 0), site.per_slot("power_limit", slots) - base + POWER_SLACK, base)
 
 
+def powers_of(problem: Problem) -> dict[str, list[float]]:
+    """Every power that each machine can draw."""
+    powers = {}
+    for machine in problem.machines:
+        parts = [part for m in machine.modes for part in (m, m.start_up, m.shut_down, m.to_idle, m.from_idle) if part]
+        powers[machine.name] = [machine.idle_power, *(part.power for part in (*parts, *machine.changeovers))]
+    for ways in {id(ways): ways for ways in problem.ways}.values():
+        for way in ways:
+            powers[way.machine] += way.power if isinstance(way.power, tuple) else [way.power]
+    return powers
+
+
+def most_power(problem: Problem) -> float:
+    return sum(map(max, powers_of(problem).values()))
+
+
 def job_pieces(way: Way) -> tuple[Piece, ...]:
     if isinstance(way.power, tuple):
         return tuple(Piece("on", len(list(slots)), power) for power, slots in groupby(way.power))

@@ -6,7 +6,7 @@ from wattplan.engine.kernels import paths, stretches, timing
 from wattplan.engine.kernels.data import Dag, Demand, ints, part_of
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
 from wattplan.engine.kinds import demand_of, earlier_kinds
-from wattplan.engine.relaxation import beam, bound_of, new_ascent, through
+from wattplan.engine.relaxation import solve_small, through
 
 CALL_EFFORT = 500_000  # effort counts nanoseconds roughly, but never reads a clock, so that runs repeat
 
@@ -14,38 +14,37 @@ CALL_EFFORT = 500_000  # effort counts nanoseconds roughly, but never reads a cl
 class Improver:
     """A walk from plan to plan in a core of the network: the arcs that a plan as good as the best could use."""
 
-    def __init__(self, demand: Demand, seed: int, stop: Flags) -> None:
+    def __init__(self, demand: Demand, stop: Flags) -> None:
         self.demand, self.stop = demand, stop
         self.before = earlier_kinds(demand)
-        self.rng = np.random.default_rng(seed)
-        self.failures = 0
+        self.rng = np.random.default_rng(0)
+        self.failures, self.focused = 0, np.inf
 
-    def focus(self, dag: Dag, rewards: Floats, ceiling: float, path: Ints) -> None:
-        """Starts from `path`, with the arcs that a plan under `ceiling` could use."""
+    def focus(self, dag: Dag, rewards: Floats, path: Ints) -> None:
+        """Starts the walk anew from the best plan."""
+        self.focused = self.least = float(dag.cost[path].sum())
         reduced = paths.reduce(dag, self.demand, rewards)
         bounds = through(dag, reduced)
-        keep = bounds <= ceiling
+        keep = bounds <= self.focused
         keep[path] = True
         self.dag, self.bounds = part_of(dag, keep), bounds[keep]
-        self.rewards, self.bound = rewards, bound_of(reduced)
+        self.rewards = rewards
         self.by_kind = timing.by_kind(self.dag, len(rewards))
         self.path = ints(np.searchsorted(self.dag.origin, path))
 
     def walk(self, effort: float, slack: float) -> Ints:
         """The best path met. When it is stuck, the walk accepts plans up to `slack` dearer than that one."""
         best = self.path
-        least = cost = float(self.dag.cost[best].sum())
-        self.least = least = min(least, getattr(self, "least", np.inf))
-        lowest = cost
+        lowest = cost = float(self.dag.cost[best].sum())
         while effort > 0 and not self.stop[0]:
             kick = self.failures > len(self.demand.jobs) // 2 and self.rng.random() < 0.3
-            allowance = max(least + slack * self.rng.random() - cost, 0.0) if kick else 0.0
+            allowance = max(self.least + slack * self.rng.random() - cost, 0.0) if kick else 0.0
             effort -= CALL_EFFORT + self._resolve(cost, allowance)
             cost, self.failures = float(self.dag.cost[self.path].sum()), self.failures + 1
             if cost < lowest:
                 best, lowest = self.path, cost
-            if cost < least:
-                self.least, least, self.failures = cost, cost, 0
+            if cost < self.least - 1e-11 * abs(cost):
+                self.least, self.failures = cost, 0
         return self.dag.origin[best]
 
     def _resolve(self, cost: float, allowance: float) -> float:
@@ -62,18 +61,11 @@ class Improver:
         cutoff = float(dag.cost[path[inside]].sum()) + allowance - 1e-11 * abs(cost)
         if allowance:
             small = part_of(small, small.origin != self.rng.choice(runs[free]))
-        rewards, effort = self.rewards[kinds], 20.0 * len(small.tail)
-        reduced = paths.reduce(small, demand, rewards)
-        if bound_of(reduced) < cutoff and self.rng.random() < 0.7:
-            ascent = new_ascent(small, demand, rewards, 0.1 * (cutoff - bound_of(reduced)))
-            paths.ascend(small, demand, ascent, 3 * len(kinds), cutoff, self.stop)
-            reduced, effort = paths.reduce(small, demand, ascent.best), effort + 2 * ascent.figures[3] * len(small.tail)
-        if bound_of(reduced) >= cutoff:
-            return effort
-        found = beam(small, demand, reduced, cutoff, int(self.rng.choice((8, 24, 64))), 1_000_000, self.stop)
+        passes, width = 3 * len(kinds) * (self.rng.random() < 0.7), int(self.rng.choice((8, 24, 64)))
+        found, _ = solve_small(small, demand, self.rewards[kinds], cutoff, passes, width, self.stop)
         if len(found.path):
             self.path = np.sort(np.append(path[~inside], small.origin[found.path]))
-        return effort + found.effort
+        return found.effort
 
     def _chosen(self, runs: Ints) -> Flags:
         """Stretches of runs, most of them around a place that suits a job from another of them."""

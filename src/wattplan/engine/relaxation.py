@@ -130,5 +130,22 @@ def beam(
     return Beam(path, bound, effort + count * (150 + 20 * len(dag.tail) / len(dag.first)))
 
 
+def solve_small(
+    dag: Dag, demand: Demand, rewards: Floats, cutoff: float, passes: int, width: int, stop: Flags
+) -> tuple[Beam, Floats]:
+    """Adapts the rewards to a small graph, and runs one beam. Returns the rewards too."""
+    reduced, effort = paths.reduce(dag, demand, rewards), 20.0 * len(dag.tail)
+    if passes and bound_of(reduced) < cutoff:
+        step = 0.1 * min(cutoff - bound_of(reduced), 10 * float(np.abs(dag.cost).max(initial=1e-9)))
+        ascent = new_ascent(dag, demand, rewards, step)
+        paths.ascend(dag, demand, ascent, passes, cutoff, stop)
+        rewards, effort = ascent.best, effort + 2 * float(ascent.figures[3]) * len(dag.tail)
+        reduced = paths.reduce(dag, demand, rewards)
+    if bound_of(reduced) >= cutoff:
+        return Beam(ints([]), cutoff, effort), rewards
+    found = beam(dag, demand, reduced, cutoff, width, 2_000_000, stop)
+    return found._replace(effort=found.effort + effort), rewards
+
+
 def most_labels(demand: Demand) -> int:
     return LABEL_BYTES // (28 + 8 * (int(demand.jobs.sum()) // labels.BITS))

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from functools import cached_property
+from typing import NamedTuple
 
 from wattplan.engine.control import Control
 from wattplan.engine.costs import supply_of
@@ -11,17 +11,25 @@ from wattplan.engine.tolerance import tolerance_of
 from wattplan.model import Problem, Schedule
 
 
+class Task(NamedTuple):
+    control: Control
+    keep_order: bool = False
+    start_from: Schedule | None = None
+    method: str = "auto"
+
+
 class Search(ABC):
     """`cost` and `bound` include the nudges of `Tolerance`. A proof without a plan shows that there is none."""
 
-    def __init__(self, problem: Problem, control: Control, keep_order: bool, start_from: Schedule | None) -> None:
-        self.problem, self.control = problem, control
-        self.keep_order, self.start_from = keep_order, start_from
+    def __init__(self, problem: Problem, task: Task) -> None:
+        self.problem, self.task, self.control = problem, task, task.control
         self.supply = supply_of(problem)
         self.tolerance = tolerance_of(problem, self.supply)
-        self.cost, self.bound = math.inf, -math.inf
-        self.method = "network"
+        self.cost, self.bound = math.inf, -self.tolerance.ceiling
+        self.method = "shortest path"
+        self.back_to_back: float | None = None  # the cost of running each job as early as it can
         self.exhausted = False
+        self._stages: Iterator[None] | None = None
 
     @abstractmethod
     def stages(self) -> Iterator[None]:
@@ -31,14 +39,18 @@ class Search(ABC):
     def schedule(self) -> Schedule | None:
         """The best plan. It may be asked for from another thread at any time."""
 
-    @abstractmethod
-    def back_to_back(self) -> float | None:
-        """The cost of running each job as early as it can, if that was found to make a plan."""
+    def back_to_back_plan(self) -> Schedule | None:
+        return None
 
     @property
     def cutoff(self) -> float:
         """Only plans under this are of interest."""
         return self.tolerance.cutoff(self.cost) if self.cost < math.inf else self.tolerance.ceiling
+
+    @property
+    def lower_bound(self) -> float:
+        """The bound on real costs."""
+        return self.tolerance.true_bound(min(self.bound, self.cost))
 
     @property
     def proved(self) -> bool:
@@ -51,16 +63,24 @@ class Search(ABC):
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
 
-    @cached_property
-    def _stages(self) -> Iterator[None]:
-        return self.stages()
-
     def step(self) -> None:
+        """A search that runs out of memory ends, and keeps its best plan and bound."""
+        self._stages = self._stages or self.stages()
         try:
             next(self._stages)
         except (StopIteration, MemoryError):
             self.exhausted = True
 
     def run(self) -> None:
+        self.step()
         while not self.finished:
             self.step()
+        self._stages = None  # which refers back to the search, and would hold its arrays until the next collection
+
+
+class NoPlan(Search):
+    def stages(self) -> Iterator[None]:
+        yield self.raise_bound(self.cutoff)
+
+    def schedule(self) -> None:
+        return None

@@ -21,7 +21,7 @@ def earliest_path(network: Network, order: Ints) -> Ints:
 
 
 def timed_path(network: Network, order: Ints, stop: Flags, near: Ints | None = None, reach: int = 0) -> Ints:
-    """The cheapest path with the jobs in this order: at any time, or within `reach` slots of the starts `near`."""
+    """The cheapest path with the jobs in this order: at any time, or within `reach` slots of the positions `near`."""
     low, high = np.zeros(len(order), np.int32), np.full(len(order), network.last, np.int32)
     if near is not None:
         low, high = network.nodes(near - reach), network.nodes(near + reach + 1)

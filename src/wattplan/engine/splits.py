@@ -7,6 +7,7 @@ import numpy as np
 
 from wattplan.engine.kernels.data import Dag, Demand
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.network import Network
 
 Split = tuple[Flags, Flags]
 _NEIGHBOURS = np.bartlett(25)
@@ -23,7 +24,24 @@ class ArcFacts(NamedTuple):
         return ArcFacts(self.start[dag.origin], self.end[dag.origin], self.cold[dag.origin])
 
 
-def by_state(facts: ArcFacts, state: Flags, flow: Floats, count: int) -> Iterator[Split]:
+def facts_of(network: Network) -> ArcFacts:
+    cold = [
+        any(piece.mode == machine.modes[0].name and piece.state != "start_up" for piece in step.pieces)
+        for at, machine in enumerate(network.machines)
+        for step in network.steps[network.first_step[at] : network.first_step[at + 1]]
+    ]
+    start = network.positions(network.dag.origin)
+    return ArcFacts(start, start + network.step_slots[network.step_of], np.array(cold)[network.step_of])
+
+
+def candidates(dag: Dag, demand: Demand, facts: ArcFacts, flow: Floats, count: int) -> list[Split]:
+    """Up to `count` splits of each sort. There are none only if the graph has a single plan."""
+    found = [split for state in (facts.cold, dag.kind > 0) for split in _by_state(facts, state, flow, count)]
+    found += _by_start(dag, demand, facts.start, flow, count)
+    return [split for split in found if split[0].any() and split[1].any()] or list(_by_arc(dag, facts, flow))
+
+
+def _by_state(facts: ArcFacts, state: Flags, flow: Floats, count: int) -> Iterator[Split]:
     """Whether the machine is in a state in one slot, in the middle of a stretch where the flow is undecided."""
     slots = max(int(facts.end.max()) + 1, len(_NEIGHBOURS))
     share = np.cumsum(np.bincount(facts.start, flow * state, slots) - np.bincount(facts.end, flow * state, slots))
@@ -38,7 +56,7 @@ def by_state(facts: ArcFacts, state: Flags, flow: Floats, count: int) -> Iterato
         score[max(slot - 10, 0) : slot + 10] = 0
 
 
-def by_start(dag: Dag, demand: Demand, starts: Ints, flow: Floats, count: int) -> Iterator[Split]:
+def _by_start(dag: Dag, demand: Demand, starts: Ints, flow: Floats, count: int) -> Iterator[Split]:
     """Whether a job starts by a certain slot, for the jobs whose flow is spread most."""
     size = len(demand.jobs)
     mean = np.bincount(dag.kind, flow * starts, size) / (np.bincount(dag.kind, flow, size) + 1e-12)
@@ -49,7 +67,7 @@ def by_start(dag: Dag, demand: Demand, starts: Ints, flow: Floats, count: int) -
             yield (dag.kind == kind) & (starts <= mean[kind]), (dag.kind == kind) & (starts > mean[kind])
 
 
-def by_arc(dag: Dag, facts: ArcFacts, flow: Floats) -> Iterator[Split]:
+def _by_arc(dag: Dag, facts: ArcFacts, flow: Floats) -> Iterator[Split]:
     """Whether one arc is used. There is such a split for as long as two different arcs cover one slot."""
     lasting = facts.end > facts.start
     origins, first, inverse = np.unique(dag.origin, return_index=True, return_inverse=True)

@@ -41,7 +41,7 @@ class Ledger:
 
     cutoff: float
     effort: float
-    plans: list[Ints] = field(default_factory=list)  # the runs of each, as arcs of the whole network
+    plans: list[Ints] = field(default_factory=list)  # paths of the whole network
 
 
 class Rules(Protocol):
@@ -61,10 +61,8 @@ class Rules(Protocol):
     def splits(self, dag: Dag, node: Node, flow: Floats) -> Iterable[Split]: ...
 
 
-def root_of(dag: Dag, duals: Floats, bound: float) -> Node:
-    return Node(
-        bound, dag, np.packbits(np.ones(len(dag.tail), np.bool_)), duals, np.zeros(0, np.int32), duals[:0], -1, 0
-    )
+def root_of(dag: Dag, keep: Flags, duals: Floats, bound: float) -> Node:
+    return Node(bound, dag, np.packbits(keep), duals, np.zeros(0, np.int32), duals[:0], -1, 0)
 
 
 def size_of(nodes: list[Node]) -> int:
@@ -73,7 +71,7 @@ def size_of(nodes: list[Node]) -> int:
     return own + 28 * sum(bases.values())
 
 
-def explore(nodes: list[Node], rules: Rules, ledger: Ledger, dive: bool = False) -> list[Node]:
+def explore(nodes: list[Node], ledger: Ledger, rules: Rules, dive: bool = False) -> list[Node]:
     """Works on the nodes until the effort is spent, and returns those still open.
 
     A dive takes the newest node instead of the lowest, which needs no more memory.
@@ -91,6 +89,9 @@ def _children(node: Node, rules: Rules, ledger: Ledger) -> list[Node]:
     keep = np.unpackbits(node.keep, count=len(node.base.tail)).view(np.bool_)
     dag = part_of(node.base, keep)
     ledger.effort -= len(keep) + 100 * len(dag.tail) + 500_000
+    if 4 * len(dag.tail) < len(keep):
+        node.base, keep = dag, np.ones(len(dag.tail), np.bool_)
+        node.keep = np.packbits(keep)
     if node.depth < 0:
         return [_child(node, node.base, keep, rules.relax(dag, node, ledger), ledger)]
     flow = np.zeros(len(dag.tail))
@@ -110,8 +111,8 @@ def _children(node: Node, rules: Rules, ledger: Ledger) -> list[Node]:
             best = gains[0] * gains[1], sides
         if max(gains) == 1 or rules.stop[0]:
             break
-    if best is None:
-        raise AssertionError("a graph with one plan was not settled")
+    if best is None:  # one path is left, and the attempt has seen it
+        return []
     return [_child(node, node.base, _within(keep, side), relaxed, ledger) for side, relaxed in best[1]]
 
 

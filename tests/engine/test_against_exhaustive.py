@@ -1,0 +1,73 @@
+"""Every method against the exhaustive search, on seeded tiny problems."""
+
+import math
+from collections import Counter
+
+import pytest
+
+from tests import cases, naive
+from wattplan import solver
+from wattplan.engine import explain, single
+
+METHODS = pytest.mark.parametrize("method", ["auto", "milp"])
+
+
+@pytest.fixture(autouse=True)
+def no_explanations(monkeypatch):
+    monkeypatch.setattr(explain, "explain", lambda *_: "left out for speed")
+
+
+def agree(make, seeds, method="auto", keep_order=False):
+    statuses = Counter()
+    for seed in seeds:
+        problem = make(seed)
+        result = solver.solve(problem, method=method, keep_order=keep_order, time_limit=20)
+        best = naive.optimum(problem, keep_order)
+        statuses[result.status] += 1
+        assert result.status == ("optimal" if best < math.inf else "infeasible"), seed
+        if best < math.inf:
+            slack = 1e-9 * abs(best) + 1e-10 * abs(problem.prices).sum() + 1e-12
+            assert abs(result.cost - best) <= slack * (1 if method == "auto" else 100), seed
+            assert result.lower_bound == result.cost
+    assert statuses["optimal"] > len(seeds) / 5
+    assert statuses["infeasible"] > 0
+
+
+def seeds(method, count):
+    return range(count if method == "auto" else count // 8)
+
+
+@METHODS
+@pytest.mark.parametrize("keep_order", [False, True])
+def test_plain(method, keep_order):
+    agree(cases.plain, seeds(method, 1000 if keep_order else 2000), method, keep_order)
+
+
+@METHODS
+def test_ctu_rules(method):
+    agree(cases.ctu, seeds(method, 800), method)
+
+
+@METHODS
+@pytest.mark.parametrize("keep_order", [False, True])
+def test_mixed_features(method, keep_order):
+    agree(cases.mixed, seeds(method, 400 if keep_order else 1200), method, keep_order)
+
+
+@METHODS
+@pytest.mark.parametrize("keep_order", [False, True])
+def test_shops(method, keep_order):
+    agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6)), seeds(method, 200 if keep_order else 500), method, keep_order)
+
+
+def test_prices_over_ten_orders_of_magnitude():
+    agree(lambda seed: cases.plain(seed, cases.extreme_prices), range(400))
+    agree(lambda seed: cases.mixed(seed, prices=cases.extreme_prices), range(300))
+    agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6), cases.extreme_prices), range(100))
+
+
+def test_the_tree_alone(monkeypatch):
+    """Tiny problems are settled before the tree, unless the stages before it are taken out."""
+    monkeypatch.setattr(single.MachineSearch, "_beam", lambda *_: 0.0)
+    monkeypatch.setattr("wattplan.engine.branching.WIDTH", 1)
+    agree(lambda seed: cases.mixed(seed, jobs=4, slots=(7, 10), share=0.15), range(200))
