@@ -41,15 +41,17 @@ def experiment(
             status.update(f"instance {done + 1} of {total}")
 
         study = theory.experiment(sizes, instances, seed=seed, time_limit=time_limit, progress=progress)
-    if as_json:
-        print_json(paper.experiment_dict(study))
+    try:  # the files come first, since a closed pipe ends the printing; one that fails must not lose the table
+        for target, ending in endings.items() if study.trials else ():
+            disk.write_bytes(target, paper.render_experiment(study, ending))
+            say(f"wrote {target}")
+    finally:
+        if as_json:
+            print_json(paper.experiment_dict(study))
+        elif study.trials:
+            paper.show_experiment(study, Console())
     if not study.trials:
         raise typer.Exit(NO_PLAN)
-    if not as_json:
-        paper.show_experiment(study, Console())
-    for target, ending in endings.items():
-        disk.write_bytes(target, paper.render_experiment(study, ending))
-        say(f"wrote {target}")
 
 
 def _size(text: str) -> tuple[int, int]:

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from wattplan.base.errors import InputError
-from wattplan.base.text import counted, printable
+from wattplan.base.text import counted, listed, printable
 from wattplan.report import encoded, summary
 from wattplan.report.table import Cell, Column, Table
 from wattplan.report.terminal import show_table
@@ -41,6 +41,8 @@ def show_bounds(found: Bounds, console: Console) -> None:
         for reason in dict.fromkeys(found.reasons.values()):
             labels = ", ".join(IDEAS[name][0] for name, own in found.reasons.items() if own == reason)
             _say(console, f"{labels}: not given for this problem, as {printable(reason)}.")
+        if found.kept_whole:
+            _say(console, f"LB4 keeps whole the jobs that cannot be cut into slots: {listed(found.kept_whole)}.")
     standing = summary.standing(best)
     _say(console, f"{standing.headline}. " + "\n".join(map(printable, standing.detail.split("\n"))))
 

@@ -21,6 +21,7 @@ class Bounds:
 
     values: dict[str, float | None]
     reasons: dict[str, str]
+    kept_whole: tuple[str, ...]  # the jobs that LB4 could not cut into slots
     best: Outcome = field(repr=False)
 
     @property
@@ -36,8 +37,8 @@ class Bounds:
     def to_dict(self) -> dict[str, Any]:
         best = self.best
         search = {"status": best.status, "cost": best.cost, "lower_bound": best.lower_bound, "reason": best.reason}
-        details = {"gaps": self.gaps, "reasons": dict(self.reasons), "currency": best.problem.currency}
-        return {**self.values, "optimum": self.optimum, **search, **details}
+        details = {"gaps": self.gaps, "reasons": dict(self.reasons), "kept_whole": list(self.kept_whole)}
+        return {**self.values, "optimum": self.optimum, **search, **details, "currency": best.problem.currency}
 
 
 def bounds(problem: Problem, *, time_limit: float = 60, progress: Callable[[Progress], None] | None = None) -> Bounds:
@@ -46,19 +47,19 @@ def bounds(problem: Problem, *, time_limit: float = 60, progress: Callable[[Prog
     `time_limit` holds for each of the two searches: for the optimum, and for LB4.
     """
     best = solve(problem, time_limit=time_limit, progress=progress)
-    interrupted = best.interrupted
+    interrupted, kept_whole = best.interrupted, tuple[str, ...]()
 
     def preemptive_cost() -> float:
-        nonlocal interrupted
-        plan = solve_preemptive(problem, time_limit=time_limit, progress=progress)
-        interrupted = plan.interrupted
+        nonlocal interrupted, kept_whole
+        plan = solve_preemptive(problem, time_limit=time_limit, start_from=best.schedule, progress=progress)
+        interrupted, kept_whole = plan.interrupted, plan.kept_whole
         return proved_cost(plan)
 
     formulas = {"lb1": partial(lb1, problem), "lb2": partial(lb2, problem), "lb3": partial(lb3, problem)}
     searches: dict[str, Callable[[], float]] = {"lb4": preemptive_cost, "engine": partial(_engine_bound, problem)}
     values: dict[str, float | None] = dict.fromkeys([*formulas, *searches])
     reasons = {}
-    for name, bound in (*formulas.items(), *searches.items()):
+    for name, bound in {**formulas, **searches}.items():
         if best.status == "infeasible":
             reasons[name] = "it has no plan"
         elif interrupted and name in searches:
@@ -68,12 +69,12 @@ def bounds(problem: Problem, *, time_limit: float = 60, progress: Callable[[Prog
                 values[name] = _without_noise(bound(), best.cost)
             except InputError as error:
                 reasons[name] = error.reason if isinstance(error, NotGiven) else str(error)
-    return Bounds(values, reasons, replace(best, interrupted=interrupted))
+    return Bounds(values, reasons, kept_whole, replace(best, interrupted=interrupted))
 
 
 def _engine_bound(problem: Problem) -> float:
-    if len(problem.machines) > 1:
-        raise NotGiven("the engine's bound", "it has several machines")
+    if len(problem.machines) > 1 and problem.site.generation is not None:
+        raise NotGiven("the engine's bound", "its machines share the site's own generation")
     if (bound := blocks.relaxed_bound(problem)) == math.inf:
         raise NotGiven("the engine's bound", "it has no plan")
     return float(bound)

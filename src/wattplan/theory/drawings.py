@@ -1,8 +1,11 @@
 """Figures 3 and 10. Each is drawn on the figure given, or on a new one of pyplot's, which is returned."""
 
+import math
 from itertools import accumulate
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from wattplan.base import limits
 from wattplan.base.errors import InputError
@@ -17,12 +20,15 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, for colour-blind readers. Lines and markers differ too, for print.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#c44e00", "#7d8994"
 EDGES: dict[str, tuple[str, str, Any]] = {
-    "E1": ("idle", GREEN, ":"),
+    "E1": ("idle", GREEN, "-"),
     "E2": ("work, first start, last stop", GREY, "-"),
     "E3": ("off between jobs", ORANGE, "--"),
 }
 BOUNDS = ((BLUE, "o"), (GREEN, "s"), (ORANGE, "^"), (RED, "D"))
 CELL = 0.58  # inches from a node to the next
+RADIUS = 0.21  # of a node, in cells
+
+Point = tuple[float, float]
 
 
 def draw_graph(graph: Graph, figure: "Figure | None" = None) -> "Figure":
@@ -45,6 +51,7 @@ def draw_graph(graph: Graph, figure: "Figure | None" = None) -> "Figure":
         axes.plot(*place, "o", markersize=17, color=face, markeredgecolor=BLUE if node in passed else GREY, zorder=4)
         axes.text(*place, str(node[0]), ha="center", va="center_baseline", fontsize=8, color=ink, zorder=5)
     _label_graph(axes, graph, rows)
+    axes.set_aspect("equal")
     keys = [
         Line2D([], [], color=ink, linestyle=line, label=f"{kind}: {text}") for kind, (text, ink, line) in EDGES.items()
     ]
@@ -100,44 +107,45 @@ def _with_legend(axes: "Axes", keys: list[Any]) -> "Figure":
     return figure  # type: ignore[no-any-return]
 
 
-def _place(node: Node, rows: int) -> tuple[float, float]:
+def _place(node: Node, rows: int) -> Point:
     done, level = node
     return level, done if isinstance(done, int) else {"I": 0, "F": rows}[done]
 
 
-def _draw_edge(axes: "Axes", edge: Edge, places: dict[Node, tuple[float, float]], *, is_best: bool) -> None:
+def _draw_edge(axes: "Axes", edge: Edge, places: dict[Node, Point], *, is_best: bool) -> None:
     from matplotlib.patches import FancyArrowPatch
     from matplotlib.path import Path
 
-    (left, top), (right, bottom) = places[edge.source], places[edge.target]
-    corners, codes = [(left, top), (right, bottom)], [Path.MOVETO, Path.LINETO]
-    middle = (left + right) / 2, (top + bottom) / 2
-    if right - left > 1:  # a straight line would run through the nodes between
-        corners[1:1] = [(left + 0.6, middle[1] + 0.15), (right - 0.6, middle[1] - 0.15)]
-        codes[1:] = [Path.LINETO] * 3
+    points = _course(edge, places[edge.source], places[edge.target])
+    step = {2: Path.LINETO, 3: Path.CURVE3, 4: Path.CURVE4}[len(points)]
+    course = Path(points, [Path.MOVETO] + [step] * (len(points) - 1))
     _, colour, line = EDGES[edge.kind]
-    look: dict[str, Any] = (
-        {"color": BLUE, "linewidth": 2.2, "zorder": 3} if is_best else {"color": colour, "linewidth": 0.8}
-    )
-    axes.plot(*zip(*corners, strict=True), linestyle="-" if is_best else line, **look)
-    axes.add_patch(FancyArrowPatch(corners[-2], corners[-1], arrowstyle="-|>", mutation_scale=8, shrinkB=8.5, **look))
+    look: dict[str, Any] = {"color": colour, "linewidth": 0.8, "linestyle": line}
+    look = {"color": BLUE, "linewidth": 2.2, "zorder": 3} if is_best else look
+    axes.add_patch(FancyArrowPatch(path=course, arrowstyle="-|>", mutation_scale=8, **look))
     if is_best:
-        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
-        text: dict[str, Any] = {
-            "ha": "center",
-            "va": "center_baseline",
-            "fontsize": 8,
-            "color": BLUE,
-            "weight": "bold",
-            "bbox": box,
-        }
-        axes.annotate(f"{edge.cost:.4g}", middle, (-9, -7), textcoords="offset points", zorder=6, **text)
+        middle = np.average(points, axis=0, weights=[math.comb(len(points) - 1, at) for at in range(len(points))])
+        text: dict[str, Any] = {"ha": "right", "va": "top", "fontsize": 8, "color": BLUE, "weight": "bold"}
+        axes.annotate(f"{edge.cost:,.5g}", tuple(middle), (-2, -3), textcoords="offset points", zorder=6, **text)
+
+
+def _course(edge: Edge, source: Point, target: Point) -> list[Point]:
+    """The points of a Bézier curve that passes between the nodes, and ends at the rim of the last."""
+    (left, top), (right, bottom) = source, target
+    if edge.target[0] == "F":
+        return [source, (left, bottom), (right - RADIUS, bottom)]
+    if edge.source[0] == "I":
+        return [source, (right, top), (right, bottom - RADIUS)]
+    if edge.kind == "E3":
+        return [source, (left, bottom - RADIUS / 2), (right, top), (right, bottom - RADIUS)]
+    share = RADIUS / math.dist(source, target)
+    return [source, (right - share * (right - left), bottom - share * (bottom - top))]
 
 
 def _label_graph(axes: "Axes", graph: Graph, rows: int) -> None:
     problem = graph.problem
     prices = ["", *(f"{price:.4g}" for price in problem.prices)]
-    axes.set(xlim=(-0.6, problem.slots + 0.6), ylim=(rows + 0.6, -0.6), xlabel="Level l, and its price")
+    axes.set(xlim=(-0.6, problem.slots + 0.6), ylim=(rows + 0.6, -0.6), xlabel="Level, with its price below")
     axes.set_xticks(range(problem.slots + 1), [f"{level}\n{price}" for level, price in enumerate(prices)])
     ends = list(accumulate(ways[0].duration for ways in problem.ways))
     axes.set_yticks(ends, [f"job {at} done" for at in range(1, len(ends) + 1)])

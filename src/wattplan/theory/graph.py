@@ -3,7 +3,6 @@
 Node (k, l) says that the k-th slot of work is done in the paper's slot l, or that the machine idles there after it.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
@@ -43,6 +42,12 @@ class Path(NamedTuple):
     schedule: Schedule
 
 
+class _Trail(NamedTuple):
+    cost: float
+    edge: Edge | None = None
+    before: "_Trail | None" = None
+
+
 def layered_graph(problem: Problem) -> Graph:
     """The graph of section 3.1, for any prices."""
     terms = terms_of(problem, "the layered graph")
@@ -60,19 +65,25 @@ def layered_graph(problem: Problem) -> Graph:
 
 
 def shortest_path(graph: Graph) -> Path:
-    """Equation 21, in one pass over the levels. Dijkstra's algorithm would go wrong on negative prices."""
-    first, *_, node = one(graph, Graph, "graph").nodes
-    costs, reached_by = {first: 0.0}, dict[Node, Edge]()
+    """Equation 21, in one pass over the levels. Dijkstra's algorithm would go wrong on negative prices.
+
+    Idling has to end in a job, which the graph alone does not see to: an edge of E3 may not follow one of E1. So
+    each node keeps its cheapest path of all, and the cheapest that ends in work.
+    """
+    first, *_, last = one(graph, Graph, "graph").nodes
+    cheapest, working = {first: _Trail(0.0)}, dict[Node, _Trail]()
     for edge in graph.edges:
-        cost = costs[edge.source] + edge.cost
-        if cost < costs.get(edge.target, math.inf):
-            costs[edge.target], reached_by[edge.target] = cost, edge
-    cost, edges = costs[node], []
-    while node != first:
-        edges.append(reached_by[node])
-        node = edges[-1].source
+        before = (working if edge.kind == "E3" else cheapest)[edge.source]
+        trail = _Trail(before.cost + edge.cost, edge, before)
+        for best in [cheapest] if edge.kind == "E1" else [cheapest, working]:
+            if edge.target not in best or trail.cost < best[edge.target].cost:
+                best[edge.target] = trail
+    trail, edges = cheapest[last], []
+    while trail.edge and trail.before:
+        edges.append(trail.edge)
+        trail = trail.before
     edges.reverse()
-    return Path(cost, tuple(edges), _schedule(graph.problem, edges))
+    return Path(cheapest[last].cost, tuple(edges), _schedule(graph.problem, edges))
 
 
 def _levels(terms: Terms, done: int) -> range:

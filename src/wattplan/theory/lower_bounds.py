@@ -47,7 +47,7 @@ def proved_cost(plan: Preemptive) -> float:
     if plan.status == "infeasible":
         raise NotGiven("LB4", "it has no plan, even if jobs may be interrupted")
     if plan.status != "optimal" or plan.cost is None:
-        known = f"is at least {plan.lower_bound:,.8g}" + ("" if plan.cost is None else f" and at most {plan.cost:,.8g}")
+        known = f"is at least {plan.lower_bound:,.6g}" + ("" if plan.cost is None else f" and at most {plan.cost:,.6g}")
         raise NotGiven("LB4", f"the search ended before the preemptive optimum was proved; it {known}")
     return plan.cost
 

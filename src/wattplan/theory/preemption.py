@@ -1,17 +1,16 @@
 """The preemptive problem of Lemma 7: a job may be interrupted after any slot. Each slot of work becomes a job."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from wattplan.base import limits
-from wattplan.base.text import quoted
-from wattplan.model import Job, Option, Placement, Problem, Progress, Span, Way
+from wattplan.base.errors import InputError
+from wattplan.checker import check
+from wattplan.model import Job, Option, Placement, Problem, Progress, Schedule, Span, Way
 from wattplan.model.values import one
 from wattplan.solver import solve
 from wattplan.theory.notation import NotGiven
-
-RESULT = "the preemptive problem"
 
 
 class Preemptive(NamedTuple):
@@ -22,58 +21,86 @@ class Preemptive(NamedTuple):
     lower_bound: float | None
     pieces: tuple[Placement, ...]
     timeline: tuple[Span, ...]
+    kept_whole: tuple[str, ...]  # the jobs that could not be cut into slots
     interrupted: bool
 
 
 def solve_preemptive(
-    problem: Problem, *, time_limit: float = 60, progress: Callable[[Progress], None] | None = None
+    problem: Problem,
+    *,
+    time_limit: float = 60,
+    start_from: Schedule | None = None,
+    progress: Callable[[Progress], None] | None = None,
 ) -> Preemptive:
-    """The cheapest plan if jobs may be interrupted, and may go on on any of their machines. Pinned jobs stay whole."""
-    _check_divisible(one(problem, Problem, "problem"))
+    """The cheapest plan if a job may be interrupted, and may go on with any of its machines or options.
+
+    `start_from` is a plan without interruptions, which is kept unless a cheaper one is found.
+    """
+    jobs = list(zip(one(problem, Problem, "problem").jobs, problem.ways, strict=True))
+    whole = dict.fromkeys(job.name for job, ways in jobs if not _is_divisible(problem, job, ways))
+    if (count := sum(1 if job.name in whole else ways[0].duration for job, ways in jobs)) > limits.JOBS:
+        reason = f"its {count:,} slots of work are more than the limit of {limits.JOBS:,}"
+        raise NotGiven("the preemptive optimum", reason)
     awaited = {name for job in problem.jobs for name in job.after}
     owners, parts = {}, []
-    for job, ways in zip(problem.jobs, problem.ways, strict=True):
-        for part in _parts(job, ways, job.name in awaited):
+    for job, ways in jobs:
+        after, group = [_part_name(name, 0) for name in job.after], job.part and f"part {job.part}"
+        last = replace(job, name=_part_name(job.name, 0), after=after, part=group)
+        for part in [last] if job.name in whole else _parts(job.name, last, ways, job.name in awaited):
             owners[part.name] = job.name
             parts.append(part)
-    shared = {key: getattr(problem, key) for key in ("site", "clock", "unit", "rules")}
-    found = solve(Problem(problem.prices, problem.machines, parts, **shared), time_limit=time_limit, progress=progress)
+    first = None if start_from is None else Schedule(list(_cut_plan(problem, start_from, whole)))
+    found = solve(problem.changed(jobs=parts), time_limit=time_limit, start_from=first, progress=progress)
     timeline = _joined([span._replace(job=span.job and owners[span.job]) for span in found.timeline])
-    return Preemptive(found.status, found.cost, found.lower_bound, _pieces(timeline), timeline, found.interrupted)
+    figures = found.status, found.cost, found.lower_bound
+    return Preemptive(*figures, _pieces(timeline), timeline, tuple(whole), found.interrupted)
 
 
-def _check_divisible(problem: Problem) -> None:
-    free = [(job, ways) for job, ways in zip(problem.jobs, problem.ways, strict=True) if job.start is None]
-    for job, ways in free:
-        if len({way.duration for way in ways}) > 1:
-            reason = f"job {quoted(job.name)} has options of unequal length, so a slot is no fixed share of it"
-            raise NotGiven(RESULT, reason)
-    for family in sorted({job.family for job, ways in free if job.family and ways[0].duration > 1}):
-        if any((change := machine.changeover(family, family)) and change.duration for machine in problem.machines):
-            raise NotGiven(RESULT, f"the changeover within family {quoted(family)} would fall inside a job")
-    parts = len(problem.jobs) + sum(ways[0].duration - 1 for _, ways in free)
-    if parts > limits.JOBS:
-        raise NotGiven(RESULT, f"its {parts:,} slots of work are more than the limit of {limits.JOBS:,}")
+def _is_divisible(problem: Problem, job: Job, ways: tuple[Way, ...]) -> bool:
+    """Not if it is pinned, if a slot is no fixed share of it, or if a changeover would fall between its slots."""
+    changes = (machine.changeover(job.family, job.family) for machine in problem.machines)
+    has_one_length = len({way.duration for way in ways}) == 1
+    return job.start is None and has_one_length and not any(change and change.duration for change in changes)
 
 
-def _parts(job: Job, ways: tuple[Way, ...], is_awaited: bool) -> Iterator[Job]:
-    """Parts are named by the slots of the job that are left after them, so a job ends with its part 0."""
-    after = [f"0 {name}" for name in job.after]
-    if job.start is not None:
-        yield replace(job, name=f"0 {job.name}", after=after)
-        return
+def _part_name(job: str, left: int) -> str:
+    """By the slots of the job that are left after it, so that every job ends with its part 0."""
+    return f"{left} {job}"
+
+
+def _parts(name: str, job: Job, ways: tuple[Way, ...], is_awaited: bool) -> Iterator[Job]:
     # Parts that can take each other's places are left without an order, which makes the search much shorter.
-    varies = len({way.machine for way in ways}) > 1 or any(isinstance(way.power, tuple) for way in ways)
-    in_order = varies or is_awaited or job.late_cost > 0
+    in_order = is_awaited or job.late_cost > 0 or any(isinstance(way.power, tuple) for way in ways)
+    if len({way.machine for way in ways}) > 1 and ways[0].duration > 1:
+        job = replace(job, part=job.part or f"job {name}")  # so that it runs on one machine at a time
+    after = job.after
     for slot in range(ways[0].duration):
         left = ways[0].duration - slot - 1
-        options = [
-            Option(way.machine, 1, way.power[slot] if isinstance(way.power, tuple) else way.power) for way in ways
-        ]
-        due, late_cost = (None, 0) if left else (job.due, job.late_cost)
+        options = [Option(way.machine, 1, _power(way, slot)) for way in ways]
         run = {"machine": None, "options": options} if len(ways) > 1 else vars(options[0]) | {"options": ()}
-        yield replace(job, name=f"{left} {job.name}", due=due, late_cost=late_cost, after=after, **run)
-        after = [f"{left} {job.name}"] if in_order else after
+        due, late_cost = (None, 0) if left else (job.due, job.late_cost)
+        yield replace(job, name=_part_name(name, left), due=due, late_cost=late_cost, after=after, **run)
+        after = [_part_name(name, left)] if in_order else after
+
+
+def _power(way: Way, slot: int) -> float:
+    return way.power[slot] if isinstance(way.power, tuple) else way.power
+
+
+def _cut_plan(problem: Problem, plan: Schedule, whole: Container[str]) -> Iterator[Placement]:
+    verdict = check(problem, one(plan, Schedule, "start_from"))
+    if verdict.schedule is None:
+        raise InputError(f"start_from: {verdict.faults[0]}; give a plan that keeps the rules")
+    ways_of = {job.name: ways for job, ways in zip(problem.jobs, problem.ways, strict=True)}
+    for placed in verdict.schedule.jobs:
+        name, machine, start, _, option = placed
+        if name in whole:
+            yield placed._replace(name=_part_name(name, 0))
+            continue
+        ways = ways_of[name]
+        choice = [(way.machine, way.option) for way in ways].index((machine or "", option)) if len(ways) > 1 else None
+        for left, slot in enumerate(reversed(range(start, start + ways[0].duration))):
+            yield Placement(_part_name(name, left), machine, slot, slot + 1, choice)
 
 
 def _joined(spans: Sequence[Span]) -> tuple[Span, ...]:
