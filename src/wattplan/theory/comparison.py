@@ -55,11 +55,12 @@ def bounds(problem: Problem, *, time_limit: float = 60, progress: Callable[[Prog
         interrupted, kept_whole = plan.interrupted, plan.kept_whole
         return proved_cost(plan)
 
-    formulas = {"lb1": partial(lb1, problem), "lb2": partial(lb2, problem), "lb3": partial(lb3, problem)}
+    formulas = {formula.__name__: partial(formula, problem) for formula in (lb1, lb2, lb3)}
     searches: dict[str, Callable[[], float]] = {"lb4": preemptive_cost, "engine": partial(_engine_bound, problem)}
-    values: dict[str, float | None] = dict.fromkeys([*formulas, *searches])
+    every: dict[str, Callable[[], float]] = {**formulas, **searches}
+    values: dict[str, float | None] = dict.fromkeys(every)
     reasons = {}
-    for name, bound in {**formulas, **searches}.items():
+    for name, bound in every.items():
         if best.status == "infeasible":
             reasons[name] = "it has no plan"
         elif interrupted and name in searches:
