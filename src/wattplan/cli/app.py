@@ -8,6 +8,8 @@ from typing import Annotated
 
 import typer
 
+from wattplan.cli.backtest import backtest
+from wattplan.cli.batch import batch
 from wattplan.cli.bounds import bounds
 from wattplan.cli.check import check
 from wattplan.cli.common import guarded
@@ -19,8 +21,10 @@ from wattplan.cli.prices import prices
 from wattplan.cli.schema import schema
 from wattplan.cli.serve import serve
 from wattplan.cli.solve import solve
+from wattplan.cli.tradeoff import tradeoff
 
-COMMANDS: list[Callable[..., None]] = [init, solve, check, serve, prices, fetch, schema, bounds, generate, experiment]
+COMMANDS: list[Callable[..., None]] = [init, solve, check, serve, prices, fetch, schema]
+COMMANDS += [tradeoff, backtest, batch, bounds, generate, experiment]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:

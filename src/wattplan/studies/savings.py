@@ -1,0 +1,117 @@
+"""What a backtest comes to: each period's bill with its demand charge, and the sums."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple, Self
+
+from wattplan.model import Problem, Site
+from wattplan.studies.backtest import BacktestRun
+from wattplan.studies.replay import Account, Record
+
+
+class Line(NamedTuple):
+    """One period. `status` is that of `solve`, "error", or "not run" after Ctrl-C; `message` says what is missing."""
+
+    start: datetime
+    end: datetime
+    status: str
+    cost: float | None
+    reference_cost: float | None
+    energy: float | None
+    gap: float | None
+    message: str
+
+    @property
+    def saving(self) -> float | None:
+        return None if self.cost is None or self.reference_cost is None else self.reference_cost - self.cost
+
+
+@dataclass(frozen=True, repr=False)
+class Savings:
+    """Some periods of one variant. The sums count only those that have both a plan and a reference plan."""
+
+    name: str
+    periods: tuple[Line, ...]
+
+    def __repr__(self) -> str:
+        return f"<Savings: {self.name}, cost {self.cost:.2f}, saving {self.saving:.2f}>"
+
+    @property
+    def counted(self) -> tuple[Line, ...]:
+        return tuple(line for line in self.periods if line.saving is not None)
+
+    @property
+    def cost(self) -> float:
+        return sum(line.cost or 0.0 for line in self.counted)
+
+    @property
+    def reference_cost(self) -> float:
+        return sum(line.reference_cost or 0.0 for line in self.counted)
+
+    @property
+    def saving(self) -> float:
+        return self.reference_cost - self.cost
+
+    @property
+    def saving_share(self) -> float | None:
+        return self.saving / self.reference_cost if self.reference_cost > 0 else None
+
+    @property
+    def months(self) -> tuple["Savings", ...]:
+        """A period counts for the month in which it starts."""
+        months: dict[str, list[Line]] = {}
+        for line in self.periods:
+            months.setdefault(f"{line.start:%Y-%m}", []).append(line)
+        return tuple(Savings(month, tuple(lines)) for month, lines in months.items())
+
+    def extra_over(self, other: "Savings") -> float | None:
+        """How much more this costs than another variant, over the periods in which both have a plan."""
+        pairs = [(own.cost, its.cost) for own, its in zip(self.periods, other.periods, strict=True)]
+        differences = [own - its for own, its in pairs if own is not None and its is not None]
+        return sum(differences) if differences else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Replayed:
+    """A whole backtest. The first of `variants` is the problem as it is."""
+
+    variants: tuple[Savings, ...]
+    typical: Problem  # the typical period, with no prices
+    noun: str  # day, week or period
+    published: timedelta | None
+    has_given_plan: bool
+    interrupted: bool
+
+    @classmethod
+    def of(cls, run: BacktestRun) -> Self:
+        variants = tuple(Savings(variant.name, tuple(_lines(run, at))) for at, variant in enumerate(run.variants))
+        noun = {1: "day", 7: "week"}.get(run.every, "period")
+        unfinished = len(run.records) < run.size
+        return cls(variants, run.variants[0].typical, noun, run.setting.published, run.habit is not None, unfinished)
+
+
+def _lines(run: BacktestRun, variant: int) -> Iterator[Line]:
+    missing = Record("not run", "The backtest was interrupted.")
+    records = [run.records.get((variant, at), missing) for at in range(len(run.periods))]
+    site, month = run.variants[variant].typical.site, run.periods[0].month
+    # Both bills see the same periods, or a month's demand charge could be counted for one and not for the other.
+    compared = [(record.planned, record.reference) if record.reference else (None, None) for record in records]
+    costs, references = (_costs(accounts, site, month) for accounts in zip(*compared, strict=True))
+    alone = _costs([record.planned for record in records], site, month)
+    for period, record, cost, reference, own in zip(run.periods, records, costs, references, alone, strict=True):
+        energy = record.planned.energy if record.planned else None
+        cost = own if cost is None else cost
+        yield Line(period.start, period.end, record.status, cost, reference, energy, record.gap, record.reason)
+
+
+def _costs(accounts: Iterable[Account | None], site: Site, first_month: str) -> Iterator[float | None]:
+    """Each pays for what it adds to the distance between the month's peak with the machines and without them."""
+    peaks = {first_month: (site.peak_so_far, site.peak_so_far)}
+    for account in accounts:
+        added = 0.0
+        for month, (peak, base) in account.peaks.items() if account else ():
+            old_peak, old_base = peaks.get(month, (0.0, 0.0))
+            peak, base = peaks[month] = max(peak, old_peak), max(base, old_base)
+            added += (peak - base) - (old_peak - old_base)
+        yield None if account is None else account.cost + site.demand_charge * added

@@ -1,0 +1,66 @@
+"""The searches that studies run. Ctrl-C is passed on, so that a search cut short is never saved as a result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from wattplan import solver
+from wattplan.base.errors import InputError
+from wattplan.base.text import quoted, suggestion
+from wattplan.engine.choose import METHODS, search_for
+from wattplan.engine.control import Control
+from wattplan.engine.kernels import jit
+from wattplan.engine.search import Search, Task
+from wattplan.model import Outcome, Problem, Schedule
+from wattplan.model.values import settle
+
+
+@dataclass(frozen=True)
+class Options:
+    """For each search of a study. Checked here, so that a mistake is one error and not a row for each problem."""
+
+    time_limit: float
+    keep_order: bool = False
+    method: str = "auto"
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.time_limit, int | float) or not self.time_limit >= 0:
+            raise InputError(f"time limit: {quoted(self.time_limit)} cannot be used; give a number of seconds")
+        if self.method not in METHODS:
+            raise InputError(f"method: {quoted(self.method)} is unknown; {suggestion(str(self.method), METHODS)}")
+        settle(self, time_limit=float(self.time_limit), keep_order=bool(self.keep_order))
+
+
+def cheapest(problem: Problem, options: Options, start_from: Schedule | None = None, threads: int = 1) -> Outcome:
+    outcome = solver.solve(problem, **vars(options), start_from=start_from, threads=threads)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    return outcome
+
+
+def back_to_back(problem: Problem, options: Options) -> Schedule | None:
+    """The plan that `solve` measures its saving against."""
+    return _search_until(problem, options, lambda search: search.back_to_back is not None).back_to_back_plan()
+
+
+def any_plan(problem: Problem, options: Options) -> tuple[Schedule | None, bool]:
+    """The first plan that is found, and whether there is proved to be none."""
+    search = _search_until(problem, options, lambda search: search.schedule() is not None)
+    proved, schedule = search.proved, search.schedule()
+    return schedule, proved and schedule is None
+
+
+def _search_until(problem: Problem, options: Options, is_enough: Callable[[Search], bool]) -> Search:
+    jit.prepare()
+    control = Control(options.time_limit, 1)
+    uncharged = problem.changed(site=replace(problem.site, demand_charge=0.0))  # the same plans, by a simpler search
+    search = search_for(uncharged, Task(control, options.keep_order))
+
+    def work() -> None:
+        search.step()
+        while not search.finished and not is_enough(search):
+            search.step()
+
+    control.supervise(work, lambda: None, None)
+    if control.interrupted:
+        raise KeyboardInterrupt
+    return search

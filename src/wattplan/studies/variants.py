@@ -1,0 +1,150 @@
+"""Reads what a backtest compares: the problem on a price history, and its variants."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wattplan import files
+from wattplan.base import disk
+from wattplan.base.errors import InputError, collect_warnings
+from wattplan.base.text import quoted
+from wattplan.files import Document, fields
+from wattplan.files.document import SITE_SERIES
+from wattplan.files.rates import series_of
+from wattplan.files.syntax import parse
+from wattplan.model import Problem
+from wattplan.prices.series import Series
+from wattplan.tables.zones import zone
+
+Keys = Mapping[str, Any]
+Given = str | os.PathLike[str] | Keys
+Time = str | datetime | None
+AS_IT_IS = "as it is"
+
+
+class Variant(NamedTuple):
+    name: str
+    document: Document
+    typical: Problem  # the typical period, with no prices
+
+
+def read_variants(
+    problem: Given | None, base: Document, changes: Keys, others: Sequence[tuple[str, Given]], start: Time, end: Time
+) -> list[Variant]:
+    """`base` is the problem with the `changes` that give it the history. It comes first, and then the others."""
+    own = None
+    with suppress(InputError), collect_warnings():  # its own prices need not exist, where a history replaces them
+        own = files.load(problem, {key: value for key, value in changes.items() if key != "prices"})
+    start, end = _typical_span(own or base, start, end)
+    variants = [_variant(AS_IT_IS, base, start, end)]
+    for name, given in others:
+        variant = _variant(name, _changed(given, name, base, changes, own), start, end)
+        _check_comparable(variant, variants)
+        variants.append(variant)
+    return variants
+
+
+def named(paths: Sequence[str | os.PathLike[str]]) -> list[tuple[str, Given]]:
+    stems = [Path(path).stem for path in paths]
+    return [(stem if stems.count(stem) == 1 else str(path), path) for stem, path in zip(stems, paths, strict=True)]
+
+
+def _typical_span(own: Document, start: Time, end: Time) -> tuple[str | datetime, str | datetime]:
+    if (first := start or own.keys.start) and (last := end or own.keys.end):
+        return first, last
+    with collect_warnings():
+        problem = files.to_problem(own, start=start, end=end)
+    if problem.clock is None or problem.clock.start is None:
+        raise InputError(f"{own.name}: has no clock times; give the start and end of the typical day or week")
+    return problem.clock.start, problem.clock.time(problem.slots)
+
+
+def _changed(given: Given, name: str, base: Document, changes: Keys, own: Document | None) -> Document:
+    """A whole problem stands for itself. Any other variant replaces the keys that it gives."""
+    place, folder = f"variant {quoted(name)}", ""
+    if not isinstance(given, Mapping | str | os.PathLike):
+        raise InputError(f"{place}: {quoted(given)} cannot be used; give a file, or a dict of the keys that change")
+    if not isinstance(given, Mapping):
+        place, folder = os.fspath(given), os.path.dirname(given)
+    keys = given if isinstance(given, Mapping) else parse(disk.read_bytes(place), place)
+    if not {"prices", "machines", "jobs"} <= keys.keys():
+        document = files.load(
+            _keys_of(base), keys, opener=lambda path: disk.read_bytes(os.path.join(folder, path)), name=place
+        )
+        return replace(document, paths=(place, *(os.path.join(folder, path) for path in document.paths)))
+    with collect_warnings():
+        prices = files.load(given, name=place).keys.prices
+    is_shared = own is not None and prices.file and _real(prices.file) == _real(own.keys.prices.file)
+    is_replaced = is_shared or isinstance(prices.values, list)
+    return files.load(given, {key: new for key, new in changes.items() if key != "prices" or is_replaced}, name=place)
+
+
+def _real(paths: list[str] | None) -> list[str]:
+    return [os.path.realpath(path) for path in paths or ()]
+
+
+def _keys_of(document: Document) -> dict[str, Any]:
+    """With paths that hold from any folder."""
+    keys = document.keys.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)
+    for table, written in _tables(document, keys):
+        if written.file:
+            table["file"] = _real(written.file)
+        elif written.values is not None:
+            table["values"] = written.values
+    return keys
+
+
+def _tables(document: Document, keys: dict[str, Any]) -> list[tuple[dict[str, Any], Any]]:
+    site = [(keys["site"][key], written) for key in SITE_SERIES if (written := getattr(document.keys.site, key))]
+    return [(keys["prices"], document.keys.prices), *site]
+
+
+def _variant(name: str, document: Document, start: str | datetime, end: str | datetime) -> Variant:
+    document = _with_series_as_sources(document)
+    if document.keys.prices.values is not None:
+        raise InputError(f"{document.name}: its prices are values for one horizon; give a history with --prices FILE")
+    for machine in document.keys.machines:
+        if machine.history or (machine.initial and machine.initial.job):
+            fault = f"machine {quoted(machine.name)} has a history or a running job, which cannot repeat"
+            raise InputError(f"{document.name}: {fault}; leave that out of a typical period")
+    # Laid out once with series that cover all times, so that a mistake is one error and not one for each period.
+    always = {"start": datetime(1901, 1, 1, tzinfo=UTC), "step": timedelta(days=146_000), "values": np.zeros(1)}
+    sources = {
+        key: replace(source, **always) if isinstance(source, Series) else source  # type: ignore[arg-type]
+        for key, source in document.sources.items()
+    }
+    return Variant(name, document, files.to_problem(replace(document, sources=sources), start=start, end=end))
+
+
+def _with_series_as_sources(document: Document) -> Document:
+    """A pandas Series among the keys is treated from here on as if it came from a file."""
+    keys, sources = document.keys, dict(document.sources)
+
+    def moved(table: Any, place: str) -> Any:
+        if table is None or not fields.is_timed(table.values):
+            return table
+        local = table.timezone or keys.timezone
+        sources[place] = series_of(table.values, table.unit or "", zone(local) if local else None, place)
+        return table.model_copy(update={"values": None, "file": [place]})
+
+    site = keys.site.model_copy(update={key: moved(getattr(keys.site, key), f"site.{key}") for key in SITE_SERIES})
+    keys = keys.model_copy(update={"prices": moved(keys.prices, "prices"), "site": site})
+    return replace(document, keys=keys, sources=sources)
+
+
+def _check_comparable(variant: Variant, earlier: list[Variant]) -> None:
+    base, place = earlier[0], variant.document.name
+    if any(variant.name == other.name for other in earlier):
+        raise InputError(f"{place}: there are two variants named {quoted(variant.name)}; rename or remove one")
+    for key in "start", "end", "timezone":
+        if (value := getattr(variant.document.keys, key)) != getattr(base.document.keys, key):
+            raise InputError(f"{place}, {key}: {quoted(value)} is not the problem's; a variant keeps its periods")
+    if variant.typical.currency != base.typical.currency:
+        currencies = f"{variant.typical.currency}, but the problem's are in {base.typical.currency}"
+        raise InputError(f"{place}: its prices are in {currencies}; give all prices in one currency")
