@@ -93,13 +93,13 @@ def tradeoff(
     points: int = 16,
     time_limit: float = 10,
     keep_order: bool = False,
-    progress: Counter = _unwatched,
+    progress: Counter | None = None,
 ) -> Tradeoff:
     """The cheapest cost for up to `points` finishing times, with `time_limit` seconds for each.
 
     `progress` is told how many are done, of how many. Ctrl-C returns those, with `interrupted` set.
     """
-    return Tradeoff(**vars(curve(problem, Options(time_limit, keep_order), points, progress)))
+    return Tradeoff(**vars(curve(problem, Options(time_limit, keep_order), points, progress or _unwatched)))
 
 
 def batch(
@@ -112,7 +112,7 @@ def batch(
     workers: int | None = None,
     scheduler: str | None = None,
     fresh: bool = False,
-    progress: Counter = _unwatched,
+    progress: Counter | None = None,
 ) -> Batch:
     """Solves every problem file in a folder, on all cores, on `workers` processes or on a Dask `scheduler`.
 
@@ -129,7 +129,7 @@ def batch(
         if out is not None and (began := time.monotonic()) >= due:
             disk.write_bytes(out, batch_csv(run.rows))
             due = began + (time.monotonic() - began) / WRITING_SHARE
-        progress(len(run.found), len(run.names))
+        (progress or _unwatched)(len(run.found), len(run.names))
 
     try:
         with suppress(KeyboardInterrupt):
@@ -166,7 +166,7 @@ def backtest(
     workers: int | None = None,
     scheduler: str | None = None,
     fresh: bool = False,
-    progress: Counter = _unwatched,
+    progress: Counter | None = None,
 ) -> Backtest:
     """Repeats the orders of a problem file, or of its keys, over a price history.
 
@@ -181,7 +181,7 @@ def backtest(
     others = list(variants.items()) if isinstance(variants, Mapping) else named(fields.listing(variants))
     changes = {} if prices is None else {"prices": prices}
     run = BacktestRun(read_variants(problem, files.load(problem, changes), changes, others, None, None), setting)
-    result = run_backtest(run, crew, [] if out is None else [out], fresh, progress)
+    result = run_backtest(run, crew, [] if out is None else [out], fresh, progress or _unwatched)
     if out is not None:
         result.save(out)
     return result

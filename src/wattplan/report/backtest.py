@@ -8,7 +8,7 @@ from wattplan.base.text import counted, quoted
 from wattplan.model.outcome import FORMAT
 from wattplan.report import style, summary
 from wattplan.report.numbers import cents, day_and_time, money, percent
-from wattplan.report.study import COLOURS, Chart, Study, iso
+from wattplan.report.study import Chart, Study, iso
 from wattplan.report.summary import Fact, Standing
 from wattplan.report.table import Cell, Column, Table
 from wattplan.report.tradeoff import proof_text
@@ -29,11 +29,10 @@ def study(test: Replayed) -> Study:
         draw_savings(test, figure)
 
     title, months = summary.title(test.typical).replace("Plan", "Backtest", 1), _months(test)
-    tables, chart = [months], Chart("Saving by month", months, {"Saving": style.BLUE})
+    tables = [months]
     if len(test.variants) > 1:
-        tables = [months._replace(title="Months, as it is"), _months_side_by_side(test), _variants(test)]
-        lines = {column.name: colour for column, colour in zip(tables[1].columns[1:], COLOURS, strict=False)}
-        chart = Chart("Saving by month", tables[1], lines)
+        tables = [_variants(test), _months_side_by_side(test), months._replace(title="Months, as it is")]
+    chart = Chart("Saving by month", tables[-1], {"Saving": style.BLUE})
     words = _scope(test), _standing(test), _facts(test), _notes(test)
     return Study(title, *words, tables, _periods(test), chart, draw, lambda: _tree(test))
 
@@ -74,7 +73,7 @@ def _facts(test: Replayed) -> list[Fact]:
     ]
     for noun, savings in (test.noun, _savings(base)), ("month", [each.saving for each in base.months if each.counted]):
         if len(savings) > 1:
-            spread = f"as the median, from {cents(min(savings))} to {cents(max(savings))}"
+            spread = f"median; from {cents(min(savings))} to {cents(max(savings))}"
             figures.append((f"Saving a {noun}", statistics.median(savings), spread))
     return [Fact(label, value, cents(value), currency, note) for label, value, note in figures]
 
@@ -94,12 +93,16 @@ def _notes(test: Replayed) -> list[str]:
                 f"{name}Left out of the sums: {len(missing):,} of {counted(len(variant.periods), test.noun)}.{rest}"
             )
         for line in missing[:MOST_NOTED]:
-            notes.append(f"{name}{day_and_time(line.start)}, {_result(line)}: {' '.join(line.message.split())}")
+            notes.append(f"{name}{day_and_time(line.start)}, {_result(line)}: {line.message}")
         if gaps := [line.gap for line in variant.periods if line.status == "feasible"]:
             largest = proof_text(None if None in gaps else max(gap or 0.0 for gap in gaps))
             notes.append(
                 f"{name}In {counted(len(gaps), test.noun)} a search ended without a proof (at worst: {largest})."
             )
+    if len({tuple(line.cost is None for line in variant.periods) for variant in test.variants}) > 1:
+        notes.append(
+            f"A variant's change in cost counts the {test.noun}s in which both it and the problem have a plan."
+        )
     return notes
 
 

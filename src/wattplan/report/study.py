@@ -11,7 +11,7 @@ from rich.text import Text
 
 from wattplan.base.errors import InputError
 from wattplan.base.text import printable
-from wattplan.report import check_target, encoded, style, terminal
+from wattplan.report import check_target, encoded, terminal
 from wattplan.report.summary import Fact, Standing
 from wattplan.report.table import Table
 
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 ENDINGS = (".html", ".xlsx", ".csv", ".json", ".png", ".svg", ".pdf")
-COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.RED, style.INK, style.GREY)
 
 
 class Chart(NamedTuple):
@@ -101,7 +100,7 @@ def _all(study: Study) -> list[Table]:
 def _workbook(study: Study) -> bytes:
     from wattplan.report.workbook import Workbook
 
-    lines = [study.scope, *f"{study.standing.headline}. {study.standing.detail}".split("\n"), *study.notes]
+    lines = "\n".join([study.scope, f"{study.standing.headline}. {study.standing.detail}", *study.notes]).split("\n")
     book = Workbook()
     book.add_summary(study.title, lines, study.facts, [])
     for table in _all(study):

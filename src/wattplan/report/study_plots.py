@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wattplan.report.figures import FONT_SIZE, literal, positions, shortened, tidy, time_axis
-from wattplan.report.study import COLOURS
-from wattplan.report.style import BLUE, DARK_BLUE, INK, ORANGE
+from wattplan.report.style import BLUE, DARK_BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
 from wattplan.studies.savings import Replayed
 from wattplan.studies.tradeoff import Curve
 
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, INK, GREY)
 HATCHES = ("", "//", "..", "xx", "\\\\")
 MARKERS = "os^Dv"
 

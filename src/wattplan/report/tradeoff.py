@@ -69,12 +69,16 @@ def _facts(curve: Curve) -> list[Fact]:
         return Fact(label, value, money(value, problem.currency).split()[0], problem.currency, note)
 
     def extra(label: str, point: Point) -> Fact:
-        share = f" ({percent(point.cost / last.cost - 1)})" if last.cost > 0 else ""
-        return fact(label, point.cost - last.cost, f"extra{share}, finishing by {_when(problem, point.slot)}")
+        share = f"{percent(point.cost / last.cost - 1)} more, " if last.cost > 0 else ""
+        return fact(label, point.cost - last.cost, f"{share}finishing by {_when(problem, point.slot)}")
 
-    facts = [fact("Cheapest plan", last.cost, f"finishing at {_when(problem, finish)}")]
-    facts += [extra("A day earlier", point) for point in curve.points if point.slot == day_before(problem, finish)]
-    return facts + [extra("Earliest finish" + " found" * (not curve.earliest_proved), first)] * (first.slot < finish)
+    facts = [
+        fact("Cheapest plan" if last.proved else "Best plan found", last.cost, f"finishing at {_when(problem, finish)}")
+    ]
+    facts += [
+        extra("Extra for a day earlier", point) for point in curve.points if point.slot == day_before(problem, finish)
+    ]
+    return facts + [extra("Extra for the earliest finish", first)] * (first.slot < finish)
 
 
 def _when(problem: Problem, slot: int) -> str:

@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. Its scheduler gives the calls of a worker that dies to another."""
 
+import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -44,7 +45,12 @@ class Cluster:
         return future
 
     def close(self) -> None:
-        self._client.close()
+        log = logging.getLogger("distributed.client")  # it logs a traceback if closed while it tries to reconnect
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = was_disabled
 
     def _count(self) -> int:
         if self._client.status != "running":

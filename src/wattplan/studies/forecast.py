@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta, tzinfo
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from wattplan.tables.dates import time_of_day
 
 USUAL_PUBLICATION = timedelta(hours=13)
 LOOK_BACK = timedelta(days=28)
-MARKET_SERIES = ("prices", "site.feed_in")
 
 
 def publication_time(day_ahead: bool, text: str | None) -> timedelta | None:
@@ -43,23 +42,25 @@ def decisions(start: datetime, end: datetime, published: timedelta) -> list[tupl
     return found
 
 
-def as_known(document: Document, known_until: datetime, local: datetime) -> Document:
-    """Tariffs and fees are known in advance, and stay as they are. `local` tells the clock."""
-    sources = {
-        name: estimated(source, known_until, local) if name in MARKET_SERIES and isinstance(source, Series) else source
-        for name, source in document.sources.items()
-    }
-    return replace(document, sources=sources)
+def market_series(document: Document) -> dict[str, Series]:
+    """The prices that come out day by day. Tariffs and fees are known in advance."""
+    sources = {name: document.sources.get(name) for name in ("prices", "site.feed_in")}
+    return {name: source for name, source in sources.items() if isinstance(source, Series)}
 
 
-def estimated(series: Series, known_until: datetime, local: datetime) -> Series:
+def as_known(document: Document, known_until: datetime, local: tzinfo) -> Document:
+    known = {name: estimated(series, known_until, local) for name, series in market_series(document).items()}
+    return replace(document, sources={**document.sources, **known})
+
+
+def estimated(series: Series, known_until: datetime, local: tzinfo) -> Series:
     """A later price is the mean of that time of the week over the last four weeks, else of that time of day."""
     step = round(series.step.total_seconds())
     instants = round(series.start.timestamp()) + step * np.arange(len(series.values), dtype=np.int64)
     cut = math.floor(known_until.timestamp())
     unknown = instants >= cut
     past = ~unknown & (instants + step > cut - LOOK_BACK.total_seconds()) & ~np.isnan(series.values)
-    clock = instants + offsets(local.tzinfo or UTC, instants).at(instants)
+    clock = instants + offsets(local, instants).at(instants)
     guess = np.full(len(instants), series.values[past].mean() if past.any() else 0.0)
     for cycle in DAY, 7 * DAY:
         place = clock % cycle // step

@@ -72,7 +72,8 @@ class Stretch(NamedTuple):
     peak: float
 
     def problem(self, known_until: datetime | None = None) -> Problem:
-        document = forecast.as_known(self.document, known_until, self.start) if known_until else self.document
+        local = self.start.tzinfo or UTC
+        document = forecast.as_known(self.document, known_until, local) if known_until else self.document
         problem = files.to_problem(document, start=self.start, end=self.end, days=self.days)
         machines = [replace(each, initial=state) for each, state in zip(problem.machines, self.states, strict=True)]
         return problem.changed(machines=machines, site=replace(problem.site, peak_so_far=self.peak))
@@ -102,7 +103,7 @@ def replayed(replay: Replay) -> Record:
 def plan(stretch: Stretch, replay: Replay, gaps: list[float | None]) -> Schedule:
     """Each search adds its gap to `gaps`."""
     moments: Sequence[tuple[datetime, datetime | None]] = [(stretch.start, None)]
-    if replay.published is not None:
+    if replay.published is not None and forecast.market_series(stretch.document):
         moments = forecast.decisions(stretch.start, stretch.end, replay.published)
     outcome = cheapest(stretch.problem(moments[0][1]), replay.options)
     if outcome.schedule is None:

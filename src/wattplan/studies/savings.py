@@ -1,6 +1,6 @@
 """What a backtest comes to: each period's bill with its demand charge, and the sums."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple, Self
@@ -94,24 +94,28 @@ class Replayed:
 def _lines(run: BacktestRun, variant: int) -> Iterator[Line]:
     missing = Record("not run", "The backtest was interrupted.")
     records = [run.records.get((variant, at), missing) for at in range(len(run.periods))]
-    site, month = run.variants[variant].typical.site, run.periods[0].month
+    site, months = run.variants[variant].typical.site, [period.month for period in run.periods]
     # Both bills see the same periods, or a month's demand charge could be counted for one and not for the other.
     compared = [(record.planned, record.reference) if record.reference else (None, None) for record in records]
-    costs, references = (_costs(accounts, site, month) for accounts in zip(*compared, strict=True))
-    alone = _costs([record.planned for record in records], site, month)
+    costs, references = (_costs(accounts, site, months) for accounts in zip(*compared, strict=True))
+    alone = _costs([record.planned for record in records], site, months)
     for period, record, cost, reference, own in zip(run.periods, records, costs, references, alone, strict=True):
         energy = record.planned.energy if record.planned else None
         cost = own if cost is None else cost
         yield Line(period.start, period.end, record.status, cost, reference, energy, record.gap, record.reason)
 
 
-def _costs(accounts: Iterable[Account | None], site: Site, first_month: str) -> Iterator[float | None]:
-    """Each pays for what it adds to the distance between the month's peak with the machines and without them."""
-    peaks = {first_month: (site.peak_so_far, site.peak_so_far)}
-    for account in accounts:
-        added = 0.0
+def _costs(accounts: Sequence[Account | None], site: Site, months: Sequence[str]) -> list[float | None]:
+    """Each pays for what it adds to the distance between the month's peak with the machines and without them.
+
+    What a period adds in the month after its own is put on the first period of that month.
+    """
+    costs = {at: account.cost for at, account in enumerate(accounts) if account}
+    firsts = {months[at]: at for at in reversed(costs)}
+    peaks = {months[0]: (site.peak_so_far, site.peak_so_far)}
+    for at, account in enumerate(accounts):
         for month, (peak, base) in account.peaks.items() if account else ():
             old_peak, old_base = peaks.get(month, (0.0, 0.0))
             peak, base = peaks[month] = max(peak, old_peak), max(base, old_base)
-            added += (peak - base) - (old_peak - old_base)
-        yield None if account is None else account.cost + site.demand_charge * added
+            costs[max(firsts.get(month, at), at)] += site.demand_charge * (peak - base - (old_peak - old_base))
+    return [costs.get(at) for at in range(len(accounts))]

@@ -140,7 +140,8 @@ def _chosen(problem: Problem, first: int, last: int, count: int) -> list[int]:
             between = [slot for slot in seconds if seconds[slot] % step == 0] or between
             if len(between) <= room:
                 break
-    return sorted(fixed + (between[:: math.ceil(len(between) / room)] if room and between else []))
+    stride = max(math.ceil(len(between) / max(room, 1)), 1)
+    return sorted(fixed + between[stride // 2 :: stride][:room])
 
 
 def _on_the_clock(problem: Problem, slot: int) -> int:
