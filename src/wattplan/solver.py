@@ -1,16 +1,19 @@
 """Solves a problem: runs a search under the time limit, and has the checker pass and price its plan."""
 
 import math
+import os
 import threading
 from collections.abc import Callable
 from dataclasses import replace
 
+from wattplan.base import disk
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted, suggestion
 from wattplan.checker import Verdict, check
 from wattplan.engine.choose import METHODS, search_for
 from wattplan.engine.control import Control
 from wattplan.engine.kernels import jit
+from wattplan.engine.milp import programme_text
 from wattplan.engine.search import Search, Task
 from wattplan.model import Bill, Job, Option, Outcome, Placement, Problem, Progress, Reference, Schedule, Way
 from wattplan.model.values import one
@@ -44,7 +47,7 @@ def solve(
             cost = search.cost if search.cost < math.inf else None
             progress(Progress(control.seconds, cost, search.lower_bound, search.method))
 
-    control.supervise(search.run, tick, stop)
+    search.run(tick, stop)
     outcome = _outcome(search, kept, reference)
     if outcome.status == "infeasible":
         from wattplan.engine.explain import explain
@@ -53,13 +56,22 @@ def solve(
     return replace(outcome, problem=problem, seconds=control.seconds, interrupted=control.interrupted)
 
 
+def export(problem: Problem, path: str | os.PathLike[str], *, keep_order: bool = False) -> None:
+    """Writes the problem's integer programme as MPS or LP, by the path's ending. Its optimum is the least cost."""
+    ending = os.path.splitext(path)[1].lower()
+    if ending not in (".mps", ".lp"):
+        raise InputError(f"{path}: the ending names no format for a programme; use .mps or .lp")
+    jit.prepare()
+    disk.write_bytes(path, programme_text(one(problem, Problem, "problem"), ending, keep_order))
+
+
 def _kept_plan(problem: Problem, old: Schedule, task: Task, stop: threading.Event | None) -> Verdict | None:
     """The best plan that leaves each job of an old one where it is, and fits any new jobs in between."""
     placed = {job.name: job for job in old.jobs}
     jobs = [_pinned(job, ways, placed.get(job.name)) for job, ways in zip(problem.jobs, problem.ways, strict=True)]
     control = Control(task.control.time_limit / 4, task.control.threads)
     search = search_for(problem.changed(jobs=jobs), task._replace(control=control, method="auto"))
-    control.supervise(search.run, lambda: None, stop)
+    search.run(stop=stop)
     if control.interrupted:
         task.control.interrupted, task.control.time_limit = True, 0
     schedule = search.schedule()

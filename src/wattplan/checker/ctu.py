@@ -1,7 +1,6 @@
 """The looser rules of the CTU benchmarks: the machine moves freely between being on and its modes."""
 
 from collections.abc import Callable
-from itertools import pairwise
 from typing import NamedTuple
 
 from wattplan.checker.gaps import Filling, Gap, merged
@@ -37,10 +36,9 @@ class CtuRules:
 
     def accepted(self, spans: list[Span], gap: Gap) -> Filling | None:
         """The spans as a filling, if the machine can go through them."""
-        edges = ([spans[0]] if spans else [None]) * gap.is_first + ([spans[-1]] if spans else [None]) * gap.is_last
-        off = self.machine.modes[0]
-        if any(span is None or span.state != "off" or span.power != off.power for span in edges):
-            return None
+        for is_edge, at in (gap.is_first, 0), (gap.is_last, -1):
+            if is_edge and not (spans and spans[at].state == "off" and spans[at].power == self.machine.modes[0].power):
+                return None
         places = {0} if gap.is_first else self._closure({ON})
         for span in spans:
             places = self._after(places, span)
@@ -91,6 +89,8 @@ class CtuRules:
 
 
 def _filling(spans: list[Span], gap: Gap) -> Filling:
-    cold = [False] * (not gap.is_first) + [span.state in ("off", "shut_down") for span in spans]
-    cold += [False] * (not gap.is_last)
-    return Filling(spans, sum(before and not after for before, after in pairwise(cold)))
+    starts, was_cold = 0, False
+    for span in spans:
+        is_cold = span.state in ("off", "shut_down")
+        starts, was_cold = starts + (was_cold and not is_cold), is_cold
+    return Filling(spans, starts + (was_cold and not gap.is_last))

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def timeline_of(problem: Problem, runs: list[Run], given: Sequence[Span]) -> tup
 class _Walk:
     def __init__(self, problem: Problem, machine: Machine, given: list[Span], meter: Meter | None) -> None:
         self.problem, self.machine, self.meter = problem, machine, meter
-        self.given = sorted((span for span in given if span.start != span.end), key=lambda span: span.start)
+        self.given = sorted([span for span in given if span.start != span.end], key=attrgetter("start"))
         self.given_starts = [span.start for span in self.given]
         self.ctu = CtuRules(machine, problem.slots) if problem.rules == "ctu" else None
         self.starts = 0
@@ -75,8 +76,9 @@ class _Walk:
         return spans
 
     def _check_cover(self) -> None:
-        ends = [0, *(span.end for span in self.given)]
-        for end, start in zip(ends, [*self.given_starts, self.problem.slots], strict=True):
+        ends = [0, *map(attrgetter("end"), self.given)]
+        starts = [*self.given_starts, self.problem.slots]
+        for end, start in zip(ends, starts, strict=True) if ends != starts else ():
             if end != start:
                 place = self.problem.when(min(end, start))
                 raise _Broken(f"the timeline must cover each slot of the horizon once, but does not at {place}")

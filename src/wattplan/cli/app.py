@@ -14,6 +14,7 @@ from wattplan.cli.bounds import bounds
 from wattplan.cli.check import check
 from wattplan.cli.common import guarded
 from wattplan.cli.experiment import experiment
+from wattplan.cli.export import export
 from wattplan.cli.fetch import fetch
 from wattplan.cli.generate import generate
 from wattplan.cli.init import init
@@ -24,7 +25,7 @@ from wattplan.cli.solve import solve
 from wattplan.cli.tradeoff import tradeoff
 
 COMMANDS: list[Callable[..., None]] = [init, solve, check, serve, prices, fetch, schema]
-COMMANDS += [tradeoff, backtest, batch, bounds, generate, experiment]
+COMMANDS += [tradeoff, backtest, batch, bounds, export, generate, experiment]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:

@@ -7,8 +7,8 @@ import numpy as np
 
 from wattplan.engine.costs import supply_of
 from wattplan.engine.kernels import jit, packing, paths, table, timing
-from wattplan.engine.kernels.data import Reduced, ints, total_work
-from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.kernels.data import Demand, Reduced, ints, total_work
+from wattplan.engine.kernels.jit import Flags, Floats, Ints, IntTable
 from wattplan.engine.kinds import kinds_of
 from wattplan.engine.network import Network
 from wattplan.engine.relaxation import bound_of, table_bound, work_table
@@ -16,6 +16,7 @@ from wattplan.engine.sequence import affordable_reach, timed_path
 from wattplan.engine.tolerance import Tolerance, tolerance_of
 from wattplan.model import Problem
 
+PACKING_TRIES = 300  # for each block
 FIRST_CELLS = 400_000
 MIDDLE_CELLS = 15_000_000
 MOST_CELLS = 60_000_000
@@ -67,7 +68,7 @@ def _widening(
     """Raises the table's cutoff until it holds a path, or has too many cells."""
     dag, work, reduced = network.dag, network.kinds.demand.work, priced.reduced
     total, bound = total_work(network.kinds.demand), bound_of(reduced)
-    margin = 0.25 * tolerance.scale / network.problem.slots
+    margin = 0.05 * tolerance.scale / network.problem.slots
     cutoff = bound + margin
     while bound < tolerance.ceiling and (filled := work_table(dag, work, total, reduced, cutoff, cells, stop, flow)):
         least = table_bound(filled, reduced, total)
@@ -95,10 +96,7 @@ def packed_path(network: Network, relaxed: Ints, stop: Flags) -> Ints:
     starts, ends = network.starts(runs), network.ends(runs)
     firsts = np.flatnonzero(np.concatenate(([True], starts[1:] != ends[:-1])))
     sizes = np.add.reduceat(ends - starts, firsts)
-    shortest_first, longest_kinds = np.argsort(sizes, kind="stable"), ints(np.argsort(-demand.work[1:]) + 1)
-    taken = np.empty((len(sizes), len(demand.jobs)), np.int32)
-    taken[shortest_first] = packing.pack(ints(sizes[shortest_first]), demand, longest_kinds, 300 * len(sizes), stop)
-    left_over = demand.jobs - taken.sum(axis=0)
+    taken, left_over = _packed(ints(sizes), demand, stop)
     for kind in np.repeat(np.arange(len(left_over)), left_over):
         taken[np.argmax(sizes - taken @ demand.work + 1e-3 * sizes), kind] += 1
     order, block = _in_given_order(network, taken)
@@ -110,7 +108,17 @@ def packed_path(network: Network, relaxed: Ints, stop: Flags) -> Ints:
     return timing.connect(network.dag, runs) if len(runs) == len(order) else runs[:0]
 
 
-def _in_given_order(network: Network, taken: Ints) -> tuple[Ints, Ints]:
+def _packed(sizes: Ints, demand: Demand, stop: Flags) -> tuple[IntTable, Ints]:
+    """The jobs of each kind in each block, and those left over. Short blocks choose first, and favour long jobs."""
+    blocks, kinds = np.argsort(sizes, kind="stable"), ints(np.argsort(-demand.work[1:], kind="stable") + 1)
+    taken: IntTable = np.zeros((len(sizes), len(demand.jobs)), np.int32)
+    state = packing.Packing(sizes[blocks], demand.work, kinds, demand.jobs.copy(), taken, np.zeros_like(sizes))
+    packing.pack(state, PACKING_TRIES * len(sizes), stop)
+    taken[blocks] = taken.copy()
+    return taken, state.left
+
+
+def _in_given_order(network: Network, taken: IntTable) -> tuple[Ints, Ints]:
     """The kind and block of each job. Within a block, the jobs keep the order in which they were given."""
     blocks, kinds = taken.shape
     of_job = network.kinds.of_job

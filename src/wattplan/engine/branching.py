@@ -49,7 +49,7 @@ class MachineRules:
         return found.bound
 
     def refine(self, dag: Dag, node: Node, ledger: Ledger) -> tuple[Dag, int] | None:
-        if not node.refined & PAIRED and (paired := self._paired(dag)):
+        if not node.refined & PAIRED and (paired := self.paired(dag)):
             return paired, node.refined | PAIRED
         if not node.refined & COUNTED and 3 * len(dag.tail) < COUNTED_ARCS:
             reduced, work = paths.reduce(dag, self.demand, node.duals), self.demand.work
@@ -61,7 +61,7 @@ class MachineRules:
     def splits(self, dag: Dag, node: Node, flow: Floats) -> list[splits.Split]:
         return splits.candidates(dag, self.demand, self.facts.of(dag), flow, 2 if node.depth < 4 else CANDS)
 
-    def _paired(self, dag: Dag) -> Dag | None:
+    def paired(self, dag: Dag) -> Dag | None:
         facts, out = self.facts.of(dag), empty_dag(PAIRED_ARCS)
         tie = 1e-13 * self.tolerance.scale / self.tolerance.jobs
         swaps = pairs.Swaps(facts.start, facts.end, self._costs, ints(self._groups), tie)

@@ -35,6 +35,13 @@ class Control:
     def remaining(self) -> float:
         return self.time_limit - self.seconds
 
+    def shielded(self, work: Callable[[], None]) -> None:
+        """Runs short work in the caller's thread."""
+        try:
+            work()
+        except KeyboardInterrupt:
+            self.interrupted = self.flag[0] = True
+
     def supervise(self, work: Callable[[], None], tick: Callable[[], None], stop: threading.Event | None) -> None:
         """Runs `work` until it ends, time is up or the user stops it. Work that is slow to stop is left behind."""
         task = _Task(work)

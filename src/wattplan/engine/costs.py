@@ -49,6 +49,14 @@ def most_power(problem: Problem) -> float:
     return sum(map(max, powers_of(problem).values()))
 
 
+def grain_of(values: Floats) -> float:
+    """The largest number of five decimals of which all values are whole multiples; 0 if there is none."""
+    units = np.rint(values * 1e5)
+    if np.abs(units).max() > 1e15 or np.any(np.abs(units - values * 1e5) > 1e-14 * np.abs(units)):
+        return 0.0
+    return int(np.gcd.reduce(units.astype(np.int64))) / 1e5
+
+
 def job_pieces(way: Way) -> tuple[Piece, ...]:
     if isinstance(way.power, tuple):
         return tuple(Piece("on", len(list(slots)), power) for power, slots in groupby(way.power))

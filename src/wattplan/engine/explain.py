@@ -34,7 +34,7 @@ class _Judge:
             return None
         control = Control(min(left, MOST_SECONDS / 10))
         search = search_for(case.problem(), Task(control, case.keep_order))
-        control.supervise(search.run, lambda: None, self.stop)
+        search.run(stop=self.stop)
         self.deadline *= not control.interrupted
         return True if search.cost < np.inf else False if search.proved else None
 

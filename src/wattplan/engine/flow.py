@@ -89,7 +89,7 @@ class FlowModel:
     def _add_site(self) -> None:
         coupling, programme, supply = self.coupling, self.programme, self.coupling.supply
         site, slots = self.network.problem.site, np.arange(coupling.slots)
-        if not (coupling.has_limit or coupling.has_surplus):
+        if not coupling.has_power_rows:
             return
         lowest = linear_supply(supply).bought
         room = coupling.rows.limit[coupling.power_row : coupling.surplus_row] if coupling.has_limit else np.inf

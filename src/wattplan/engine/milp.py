@@ -27,7 +27,7 @@ def solve_flow(search: PathSearch, coupling: Coupling, keep: Flags, outside: flo
     if not len(model.arcs):
         search.raise_bound(outside)
         return True
-    factor = 1.0 if tolerance.whole else 1e6 / tolerance.scale
+    factor = 1 / tolerance.grain if tolerance.grain > 1e-7 * tolerance.scale else 1e6 / tolerance.scale
     completed = model.programme.solve(search.control, factor, found, lambda bound: search.raise_bound(min(bound, outside)))
     if completed and least[0] < math.inf:  # HiGHS's figure for its optimum is less exact than the plan's own cost
         search.raise_bound(min(tolerance.cutoff(least[0]), outside))
@@ -36,7 +36,7 @@ def solve_flow(search: PathSearch, coupling: Coupling, keep: Flags, outside: flo
 
 def growing_cores(search: PathSearch, coupling: Coupling, bounds: Floats) -> Iterator[None]:
     """`bounds` has, for each arc, a bound on the plans that use it. Few arcs make a small programme."""
-    margin = 1.0 if search.tolerance.whole else 0.01 * search.tolerance.scale / search.problem.slots
+    margin = max(search.tolerance.grain, 0.01 * search.tolerance.scale / search.problem.slots)
     limit = max(search.tolerance.true_bound(search.bound), float(bounds.min()))
     while True:
         limit = min(limit + margin, search.cutoff)

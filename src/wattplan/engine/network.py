@@ -1,6 +1,7 @@
 """State graphs unrolled over time, and the way from their paths back to plans."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
+from operator import itemgetter
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -122,16 +123,26 @@ def _steps(problem: Problem, machine: Machine, kinds: Kinds) -> list[Step]:
     family = {at: kinds.all[at - 1].job.family if machine.changeovers else None for at, _ in ways}
     families = list(dict.fromkeys(family.values()))
     _check_size(problem, len(ways) + len(families) ** 2)
-    graph, most = state_graph(machine, families, problem.rules), problem.slots + 1
+    moves, job_ends = _numbered(machine, tuple(families), problem.rules)
+    steps = list(moves)
+    for at, way in ways:
+        tail, head = job_ends[family[at]]
+        steps.append(Step(tail, at, min(way.duration, limits.SLOTS + 1), head, job_pieces(way), way))
+    return sorted(steps, key=itemgetter(0, 1, 2))
+
+
+@lru_cache(64)
+def _numbered(
+    machine: Machine, families: tuple[str | None, ...], rules: str
+) -> tuple[list[Step], dict[str | None, tuple[int, int]]]:
+    """A machine's moves, and where its jobs begin and end. Studies solve the same machine many times."""
+    graph = state_graph(machine, families, rules)
     number = graph.numbers()
-    steps = [
-        Step(number[move.tail], 0, min(move.slots, most), number[move.head], move.pieces, move=move)
+    moves = [
+        Step(number[move.tail], 0, min(move.slots, limits.SLOTS + 1), number[move.head], move.pieces, move=move)
         for move in graph.moves
     ]
-    for at, way in ways:
-        tail, head = graph.job_ends[family[at]]
-        steps.append(Step(number[tail], at, min(way.duration, most), number[head], job_pieces(way), way))
-    return sorted(steps, key=lambda step: step[:3])
+    return moves, {family: (number[tail], number[head]) for family, (tail, head) in graph.job_ends.items()}
 
 
 def _joined(parts: list[tuple[Dag, Ints]], first_step: list[int]) -> tuple[Dag, Ints]:

@@ -1,6 +1,6 @@
 """Finds the reward for each kind of job that gives the best bound on a whole network."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,31 +20,34 @@ class Rewards(NamedTuple):
     flow: Floats
 
 
-def rising_rewards(dag: Dag, demand: Demand, start: Floats, plan: Ints, goal: float, stop: Flags) -> Iterator[Rewards]:
+def rising_rewards(dag: Dag, demand: Demand, start: Floats, plan: Ints, goal: Callable[[], float], stop: Flags) -> Iterator[Rewards]:
     """Better and better rewards. A large graph is climbed on a sample, which holds `plan` and so has a summit."""
     jobs = dag.kind > 0
-    step = 0.5 * float(np.abs(dag.cost[jobs]).mean()) or 1e-3 * abs(goal)
+    step = 0.5 * float(np.abs(dag.cost[jobs]).mean()) or 1e-3 * abs(goal()) or 1e-3
     ascent, rng = new_ascent(dag, demand, start, step), np.random.default_rng(0)
     share = SAMPLE_ARCS / jobs.sum() if len(plan) and len(start) > 100 else 1.0
     keep = ~jobs | (rng.random(len(jobs)) < share) if share < 0.5 else np.ones(len(jobs), np.bool_)
     keep[plan] = True
-    for _ in range(ROUNDS * (1 if keep.all() else 2)):
+    for turn in range(4 * ROUNDS):
+        before = float(ascent.figures[0])
         sample = dag if keep.all() else part_of(dag, keep)
         ascent = ascent._replace(flow=np.zeros(len(sample.tail)))
         ascent.figures[3] = 0
-        paths.ascend(sample, demand, ascent, 3 * len(start) + 20, goal, stop)
+        paths.ascend(sample, demand, ascent, 3 * len(start) + 20, goal(), stop)
         reduced, flow = paths.reduce(dag, demand, ascent.best), np.zeros(len(jobs))
         flow[keep] = mean_flow(ascent)
         yield Rewards(ascent.best.copy(), bound_of(reduced), flow)
         if sample is not dag:
             keep |= _most_promising(through(dag, reduced), keep, SAMPLE_ARCS // 6)
-            ascent.figures[0] = -np.inf
-        elif ascent.figures[2] < 1e-7 * step:
+            ascent.figures[0] = -np.inf  # the old figure was the old sample's
+        # A bound that closes in on its goal is followed to the end, since it may be the whole proof.
+        closing_in = sample is dag and ascent.figures[0] - before > 0.1 * (goal() - ascent.figures[0])
+        if ascent.figures[2] < 1e-13 * step or (turn + 1 >= ROUNDS * (1 if sample is dag else 2) and not closing_in):
             return
 
 
 def _most_promising(bounds: Floats, known: Flags, count: int) -> Flags:
     bounds = np.where(known, np.inf, bounds)
     chosen = np.zeros(len(bounds), np.bool_)
-    chosen[np.argpartition(bounds, count)[:count]] = True
+    chosen[np.argpartition(bounds, min(count, len(bounds) - 1))[:count]] = True
     return chosen

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wattplan.base import limits
-from wattplan.engine.costs import POWER_SLACK, Supply, most_power
+from wattplan.engine.costs import POWER_SLACK, Supply, grain_of, most_power
 from wattplan.engine.kinds import kinds_of
 from wattplan.model import Problem
 from wattplan.engine.kernels.coupled import Rows, Terms
@@ -49,6 +49,7 @@ class Coupling:
         self.most_power = most_power(network.problem)
         self.has_limit = bool(self.most_power > supply.room.min() or network.problem.site.demand_charge)
         self.has_surplus = bool(supply.surplus.any())
+        self.has_power_rows = self.has_limit or self.has_surplus
         self.power_row = self.kinds
         self.surplus_row = self.power_row + self.slots * self.has_limit
         self.part_row = self.surplus_row + self.slots * self.has_surplus
@@ -76,11 +77,8 @@ class Coupling:
 
     def _reachable(self, room: Floats) -> Floats:
         """The room, rounded down to a multiple of what all powers are multiples of. That tightens the bound."""
-        watts = np.array([1000 * piece.power for step in self.network.steps for piece in step.pieces])
-        grain = int(np.gcd.reduce(np.rint(watts).astype(np.int64))) / 1000
-        if not grain or np.any(np.abs(watts - np.rint(watts)) > 1e-8):
-            return room
-        return np.minimum(np.floor(room / grain) * grain + POWER_SLACK, room)
+        grain = grain_of(np.array([piece.power for step in self.network.steps for piece in step.pieces]))
+        return np.minimum(np.floor(room / grain) * grain + POWER_SLACK, room) if grain else room
 
     def load(self, path: Ints) -> Floats:
         sums = np.zeros(self.power_row + self.slots)

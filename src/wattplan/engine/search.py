@@ -1,8 +1,9 @@
 """What every search offers: a best plan and a bound that get better step by step."""
 
 import math
+import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from wattplan.engine.control import Control
@@ -43,6 +44,11 @@ class Search(ABC):
         return None
 
     @property
+    def begins_quickly(self) -> bool:
+        """Whether the first piece of work is sure to be too short for anyone to want to stop it."""
+        return False
+
+    @property
     def cutoff(self) -> float:
         """Only plans under this are of interest."""
         return self.tolerance.cutoff(self.cost) if self.cost < math.inf else self.tolerance.ceiling
@@ -70,12 +76,21 @@ class Search(ABC):
             next(self._stages)
         except (StopIteration, MemoryError):
             self.exhausted = True
+        if self.finished:  # the stages refer back to the search, and would hold its arrays until the next collection
+            self._stages = iter(())
 
-    def run(self) -> None:
-        self.step()
-        while not self.finished:
+    def run(self, tick: Callable[[], None] = lambda: None, stop: threading.Event | None = None) -> None:
+        """Searches until it is finished, time is up or the user stops it; `tick` is called meanwhile."""
+
+        def work() -> None:
             self.step()
-        self._stages = None  # which refers back to the search, and would hold its arrays until the next collection
+            while not self.finished:
+                self.step()
+
+        if self.begins_quickly:  # most such problems are then solved, and a thread would cost more than they do
+            self.control.shielded(self.step)
+        if not self.finished:
+            self.control.supervise(work, tick, stop)
 
 
 class NoPlan(Search):

@@ -6,6 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from wattplan.engine import tree
+from itertools import islice
+from wattplan.engine.blocks import price_work
+from wattplan.engine.relaxation import bound_of
+from wattplan.engine.rewards import rising_rewards
+from wattplan.engine.kernels.data import ints
 from wattplan.engine.dispatching import Dispatcher
 from wattplan.engine.kernels.jit import Floats, Ints
 from wattplan.engine.milp import solve_flow
@@ -56,8 +61,19 @@ class ShopSearch(PathSearch):
             self.urgency[np.isin(dispatcher.kind, kinds)] -= work + 0.1 * self.problem.slots * self.rng.random()
 
     def _find_duals(self) -> Iterator[None]:
-        dag = self.network.dag
+        """First the rewards of the machines as if nothing coupled them, which are quick to find; then all rows."""
+        dag, demand, stop = self.network.dag, self.network.kinds.demand, self.control.flag
         root = tree.root_of(dag, np.ones(0, np.bool_), np.zeros(self.coupling.size), self.bound)
+        self._find_plan(10)
+        priced = price_work(self.network, self.tolerance, stop)
+        self.raise_bound(bound_of(priced.reduced) if priced else self.cutoff)
+        yield
+        plan = ints([]) if self.path is None else self.path
+        for rewards in islice(rising_rewards(dag, demand, priced.rewards, plan, lambda: self.cutoff, stop), 3) if priced else ():
+            if rewards.bound > root.bound:
+                root.bound, root.duals[: len(demand.jobs)] = rewards.bound, -rewards.values
+            self.raise_bound(rewards.bound)
+            yield
         for passes in 100, 300, 600:
             self._find_plan(10)
             ledger = tree.Ledger(self.cutoff, 0)

@@ -31,7 +31,8 @@ class ShopRules:
 
     def reduced(self, dag: Dag, duals: Floats) -> Reduced:
         reduced = paths.reduce(self.charged(dag, duals), self.demand, np.zeros(self.coupling.kinds))
-        return reduced._replace(rewards=-float((duals * self.coupling.rows.limit).sum()))
+        rounding = 4e-16 * np.abs(duals).sum() * (1 + self.coupling.most_power * self.coupling.has_power_rows)
+        return reduced._replace(rewards=-float((duals * self.coupling.rows.limit).sum() + rounding * self.tolerance.jobs**0.5))
 
     def relax(self, dag: Dag, node: Node, ledger: Ledger, passes: int = PASSES) -> Relaxed:
         keep = self._in_time(dag)

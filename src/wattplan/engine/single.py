@@ -29,6 +29,10 @@ BEAM_SHARE = float(os.environ.get("BS", 0.1))
 
 
 class MachineSearch(PathSearch):
+    @property
+    def begins_quickly(self) -> bool:
+        return self.problem.slots <= 3000 and len(self.problem.jobs) <= 300 and len(self.problem.machines) == 1
+
     def stages(self) -> Iterator[None]:
         problem, stop = self.problem, self.control.flag
         self.network = Network(problem, kinds_of(problem), self.supply, self.tolerance.nudge)
@@ -41,7 +45,7 @@ class MachineSearch(PathSearch):
         if self.task.keep_order or not problem.jobs:
             return self._in_given_order()
         if blocks.are_alike(self.network):
-            self._pack_blocks(priced)
+            yield from self._pack_blocks(priced)
         yield
         self.method = "label search"
         yield from self._find_rewards(priced.rewards)
@@ -82,14 +86,13 @@ class MachineSearch(PathSearch):
         if not self.control.stopped:
             self.raise_bound(self.cutoff)
 
-    def _pack_blocks(self, priced: blocks.PricedWork) -> None:
+    def _pack_blocks(self, priced: blocks.PricedWork) -> Iterator[None]:
         self.method = "block packing"
         for bound, relaxed in blocks.cheapest_blocks(self.network, priced, self.tolerance, self.control.flag):
             self.raise_bound(bound)
             if len(relaxed):
                 self.offer(blocks.packed_path(self.network, relaxed, self.control.flag))
-            if self.proved:
-                return
+            yield
 
     def _find_rewards(self, start: Floats) -> Iterator[None]:
         dag, stop = self.network.dag, self.control.flag
@@ -101,7 +104,7 @@ class MachineSearch(PathSearch):
             self._find_order()
         self._retime()
         self.rewards, plan = Rewards(start, -math.inf, start), ints([]) if self.path is None else self.path
-        for turn, rewards in enumerate(rising_rewards(dag, self.demand, start, plan, self.cutoff, stop)):
+        for turn, rewards in enumerate(rising_rewards(dag, self.demand, start, plan, lambda: self.cutoff, stop)):
             self.rewards = max(self.rewards, rewards, key=lambda found: found.bound)
             self.raise_bound(rewards.bound)
             if turn % 3 == 0 and not self.finished:

@@ -33,24 +33,32 @@ _TYPES = {
 P = ParamSpec("P")
 R = TypeVar("R")
 
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _kernels: list[Any] = []
+_helpers: list[Any] = []
 _lock = threading.Lock()
 _ready = threading.Event()
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
-    """A function that only kernels call."""
-    return cast(Callable[P, R], numba.njit(nogil=True, error_model="numpy", no_cpython_wrapper=True)(function))
+    """A function that only kernels call; it stands above its callers. It makes no arrays, and so needs no reference counts."""
+    _helpers.append(numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+    return cast(Callable[P, R], _helpers[-1])
+
+
+def maker(function: Callable[P, R]) -> Callable[P, R]:
+    """A function that only kernels call, and that makes arrays."""
+    _helpers.append(numba.njit(no_cpython_wrapper=True, _nrt=True, **_OPTIONS)(function))
+    return cast(Callable[P, R], _helpers[-1])
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """A function that Python calls."""
     try:
-        compiled = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
+        _kernels.append(numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder for the cache is writable
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    _kernels.append(compiled)
-    return cast(Callable[P, R], compiled)
+        _kernels.append(numba.njit(**_OPTIONS)(function))
+    return cast(Callable[P, R], _kernels[-1])
 
 
 def _numba_type(annotation: Any) -> Any:
@@ -60,15 +68,21 @@ def _numba_type(annotation: Any) -> Any:
     return numba.types.BaseTuple.from_types(fields, annotation)
 
 
-class _Notice(event.Listener):  # type: ignore[misc]
-    """Says once that compiling has begun, which it does only where the cache has nothing."""
+def _compile(function: Any) -> None:
+    """Compiles or loads the one version that the annotations describe. Numba converts all arguments to that."""
+    if not function.overloads:
+        parameters = inspect.signature(function.py_func).parameters.values()
+        function.compile(tuple(_numba_type(parameter.annotation) for parameter in parameters))
+    function.disable_compile()
 
-    shown = False
 
+class _NotCached(Exception):
+    pass
+
+
+class _Refusal(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
-        if not self.shown and sys.stderr:
-            print("Compiling the solver for this processor; this takes up to 30 s, once.", file=sys.stderr, flush=True)
-        self.shown = True
+        raise _NotCached
 
     def on_end(self, _: object) -> None:
         pass
@@ -76,12 +90,20 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
 def prepare() -> None:
     """Loads or compiles every kernel, so that no search spends its time limit on that."""
-    if _ready.is_set() or numba.config.DISABLE_JIT:
-        return
-    with _lock, event.install_listener("numba:compile", _Notice()):
-        for compiled in () if _ready.is_set() else _kernels:
-            parameters = inspect.signature(compiled.py_func).parameters.values()
-            compiled.compile(tuple(_numba_type(parameter.annotation) for parameter in parameters))
-        for compiled in _kernels:
-            compiled.disable_compile()
+    with _lock:
+        if _ready.is_set() or numba.config.DISABLE_JIT:
+            return
+        try:
+            with event.install_listener("numba:compile", _Refusal()):
+                for function in _kernels:
+                    _compile(function)
+        except _NotCached:
+            _compile_missing()
         _ready.set()
+
+
+def _compile_missing() -> None:
+    if sys.stderr:
+        print("Compiling the solver for this processor; this takes about 30 s, once.", file=sys.stderr, flush=True)
+    for function in _helpers + _kernels:
+        _compile(function)

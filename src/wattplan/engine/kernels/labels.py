@@ -9,7 +9,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from wattplan.engine.kernels.data import Dag, Demand, Reduced, WorkTable
-from wattplan.engine.kernels.jit import Flags, Floats, Ints, IntTable, Longs, helper, kernel
+from wattplan.engine.kernels.jit import Flags, Floats, Ints, IntTable, Longs, helper, kernel, maker
 
 BITS = 63  # in a word; the sign bit stays clear
 
@@ -41,7 +41,7 @@ class Front(NamedTuple):
     stamps: Ints  # an entry counts if its stamp is the present one
 
 
-@helper
+@maker
 def _incoming(dag: Dag) -> tuple[Ints, Ints]:
     first, arcs = np.zeros(len(dag.first) + 1, np.int32), np.empty(len(dag.head), np.int32)
     for head in dag.head:
@@ -54,7 +54,7 @@ def _incoming(dag: Dag) -> tuple[Ints, Ints]:
     return first, arcs
 
 
-@helper
+@maker
 def _regrets(dag: Dag, reduced: Reduced, kinds: int) -> tuple[Floats, Floats]:
     """How much the cheapest path with a job of each kind exceeds the bound: at all, and after each arc."""
     now, later = np.empty(kinds), np.empty(len(dag.kind))
@@ -66,7 +66,7 @@ def _regrets(dag: Dag, reduced: Reduced, kinds: int) -> tuple[Floats, Floats]:
     return now, later
 
 
-@helper
+@maker
 def _masks(demand: Demand) -> tuple[Longs, IntTable, Ints]:
     """For each kind its bits and then the bits of the kinds before it; its words; and the kind of each bit."""
     kinds, total = len(demand.jobs), 0
@@ -158,6 +158,17 @@ def _regret(jobs: Longs, start: int, pressing: Longs, kind_of: Ints, regrets: Fl
     return total, largest
 
 
+@maker
+def _way_back(pool: Pool, first: Ints) -> Ints:
+    """The path of the label at the last node. With no work left there is one at most."""
+    path, length = np.empty(len(first), np.int32), len(first)
+    label = first[-2] if first[-2] < first[-1] else 0
+    while label:
+        length -= 1
+        path[length], label = pool.arc[label], pool.parent[label]
+    return path[length:]
+
+
 @kernel
 def search(
     dag: Dag, demand: Demand, reduced: Reduced, table: WorkTable, limits: Limits, stop: Flags
@@ -237,14 +248,3 @@ def search(
             dropped, count = min(dropped, _thin(pool, front, base, count, width)[1]), width
         first[node + 1] = base + count
     return _way_back(pool, first), dropped, int(first[nodes])
-
-
-@helper
-def _way_back(pool: Pool, first: Ints) -> Ints:
-    """The path of the label at the last node. With no work left there is one at most."""
-    path, length = np.empty(len(first), np.int32), len(first)
-    label = first[-2] if first[-2] < first[-1] else 0
-    while label:
-        length -= 1
-        path[length], label = pool.arc[label], pool.parent[label]
-    return path[length:]

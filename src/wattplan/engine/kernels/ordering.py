@@ -53,10 +53,17 @@ def _keeps_precedence(demand: Demand, order: Ints, place: Ints) -> bool:
     for at, kind in enumerate(order):
         place[kind] = at
     for kind in range(len(place)):
-        for other in demand.before[demand.first_before[kind] : demand.first_before[kind + 1]]:
-            if place[other] > place[kind]:
+        for at in range(demand.first_before[kind], demand.first_before[kind + 1]):
+            if place[demand.before[at]] > place[kind]:
                 return False
     return True
+
+
+@helper
+def _near(place: int, size: int) -> int:
+    """A place whose distance is spread evenly over the orders of magnitude."""
+    distance = int(np.exp(np.random.random() * np.log(size + 1.0)))
+    return min(max(place + (distance if np.random.random() < 0.5 else -distance), 0), size - 1)
 
 
 @kernel
@@ -88,10 +95,3 @@ def repair(ends: IntTable, demand: Demand, order: Ints, moves: int, stop: Flags)
         else:
             _move(order, target, source)
     return missed == 0
-
-
-@helper
-def _near(place: int, size: int) -> int:
-    """A place whose distance is spread evenly over the orders of magnitude."""
-    distance = int(np.exp(np.random.random() * np.log(size + 1.0)))
-    return min(max(place + (distance if np.random.random() < 0.5 else -distance), 0), size - 1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wattplan.engine.kernels.data import Dag, Demand, Reduced
-from wattplan.engine.kernels.jit import Flags, Floats, Ints, Table, helper, kernel
+from wattplan.engine.kernels.jit import Flags, Floats, Ints, Table, helper, kernel, maker
 
 index = np.uint32  # an unsigned index spares the test for a negative one
 
@@ -24,7 +24,7 @@ def _backward(dag: Dag, rewards: Floats, finish: Floats) -> None:
         finish[index(node)] = best
 
 
-@helper
+@maker
 def _fresh(dag: Dag) -> Floats:
     finish = np.empty(len(dag.first) - 1)
     finish[:] = np.inf
@@ -47,6 +47,15 @@ def _follow(dag: Dag, rewards: Floats, finish: Floats, path: Ints) -> int:
     return length
 
 
+@helper
+def _rounding(dag: Dag, demand: Demand, rewards: Floats) -> float:
+    """What is taken off a bound for rounding. It matters only for huge rewards, which would make up any bound."""
+    size = 0.0
+    for kind in range(len(rewards)):
+        size += abs(rewards[kind]) * demand.jobs[kind]
+    return float(2e-16 * size * (8 + np.sqrt(len(dag.first))))
+
+
 @kernel
 def reduce(dag: Dag, demand: Demand, rewards: Floats) -> Reduced:
     finish, reach, cost = _fresh(dag), _fresh(dag), np.empty(len(dag.cost))
@@ -56,7 +65,7 @@ def reduce(dag: Dag, demand: Demand, rewards: Floats) -> Reduced:
         cost[arc] = dag.cost[arc] - rewards[index(dag.kind[arc])]
         head = index(dag.head[arc])
         reach[head] = min(reach[head], reach[index(dag.tail[arc])] + cost[arc])
-    total = 0.0
+    total = -_rounding(dag, demand, rewards)
     for kind in range(len(rewards)):
         total += rewards[kind] * demand.jobs[kind]
     return Reduced(cost, reach, finish, total)
@@ -120,34 +129,19 @@ def _bound(dag: Dag, demand: Demand, ascent: Ascent, finish: Floats, path: Ints,
     """Solves the relaxation at the present rewards: its slope is the jobs wanted less the jobs on the path."""
     rewards = ascent.rewards
     _backward(dag, rewards, finish)
-    value = finish[0]
+    value = finish[0] - _rounding(dag, demand, rewards)
     for kind in range(len(rewards)):
         value += rewards[kind] * demand.jobs[kind]
         slope[kind] = demand.jobs[kind]
     ascent.figures[3] += 1
-    for arc in path[: _follow(dag, rewards, finish, path)]:
-        slope[dag.kind[arc]] -= 1
-        ascent.flow[arc] += ascent.figures[3]
+    for at in range(_follow(dag, rewards, finish, path)):
+        slope[dag.kind[path[at]]] -= 1
+        ascent.flow[path[at]] += ascent.figures[3]
     slope[0] = 0.0
     if value > ascent.figures[0]:
         ascent.figures[0] = value
         for kind in range(len(rewards)):
             ascent.best[kind] = rewards[kind]
-
-
-@helper
-def _unit_image(shape: Table, vector: Floats, image: Floats) -> bool:
-    """image = shapeᵀ vector, at length 1; False where it is zero."""
-    image[:] = 0.0
-    for row in range(len(vector)):
-        weight, line = vector[row], shape[row]
-        if weight != 0.0:
-            for column in range(len(image)):
-                image[column] += weight * line[column]
-    length = np.sqrt(_dot(image, image))
-    for column in range(len(image)):
-        image[column] /= length
-    return bool(length > 1e-150)
 
 
 @helper
@@ -160,6 +154,21 @@ def _dot(left: Floats, right: Floats) -> float:
     for at in range(whole, len(left)):
         a += left[at] * right[at]
     return a + b + c + d
+
+
+@helper
+def _unit_image(shape: Table, vector: Floats, image: Floats) -> bool:
+    """image = shapeᵀ vector, at length 1; False where it is zero."""
+    for column in range(len(image)):
+        image[column] = 0.0
+    for row in range(len(vector)):
+        weight = vector[row]
+        for column in range(len(image) if weight else 0):
+            image[column] += weight * shape[row, column]
+    length = np.sqrt(_dot(image, image))
+    for column in range(len(image)):
+        image[column] /= length
+    return bool(length > 1e-150)
 
 
 @kernel
@@ -175,22 +184,24 @@ def ascend(dag: Dag, demand: Demand, ascent: Ascent, passes: int, goal: float, s
     new, image, direction = np.empty(size), np.empty(size), np.empty(size)
     _bound(dag, demand, ascent, finish, path, old)
     while passes > 0 and figures[0] < goal and not stop[0]:
-        if not _unit_image(shape, old, image):
+        adrift = _rounding(dag, demand, rewards) > 1e-6 * (abs(goal) + abs(figures[0]))  # along a level ridge
+        if adrift or not _unit_image(shape, old, image):
             figures[2] = 0.0
             return
         for kind in range(size):
             direction[kind] = _dot(shape[kind], image)
-        walked = 0.0
+        walked, length = 0.0, np.sqrt(_dot(direction, direction))
+        level = 1e-12 * length
         for steps in range(1, 200):
             for kind in range(size):
                 rewards[kind] += figures[1] * direction[kind]
             walked, passes = walked + figures[1], passes - 1
             _bound(dag, demand, ascent, finish, path, new)
-            if _dot(direction, new) <= 0 or figures[0] >= goal or stop[0]:
+            if _dot(direction, new) <= level or figures[0] >= goal or stop[0]:
                 figures[1] *= 0.95 if steps == 1 else 1.0
                 break
             figures[1] *= 1.2 if steps >= 2 else 1.0
-        figures[2] = walked * np.sqrt(_dot(direction, direction))
+        figures[2] = walked * length
         for kind in range(size):
             direction[kind], old[kind] = new[kind] - old[kind], new[kind]
         if _unit_image(shape, direction, image):

@@ -67,6 +67,17 @@ def windows(arcs: ByKind, order: Ints, low: Ints, high: Ints, last: int) -> Long
     return offsets
 
 
+@helper
+def _spread(arcs: ByKind, best: Floats, came: Ints, begin: int, end: int) -> int:
+    """Follows the moves between two nodes, and returns the end."""
+    tails, heads, costs = arcs.tail, arcs.head, arcs.cost
+    for at in range(np.uint64(_first_from(arcs, 0, begin)), np.uint64(_first_from(arcs, 0, end))):
+        tail, head = np.uint32(tails[at]), np.uint32(heads[at])
+        if best[tail] + costs[at] < best[head] and heads[at] <= end:
+            best[head], came[head] = best[tail] + costs[at], came[tail]
+    return end
+
+
 @kernel
 def retime(arcs: ByKind, order: Ints, low: Ints, offsets: Longs, last: int, stop: Flags) -> tuple[float, Ints]:
     """The cheapest runs in a given order, within `windows`, and their cost, which is endless if there are none.
@@ -99,17 +110,6 @@ def retime(arcs: ByKind, order: Ints, low: Ints, offsets: Longs, last: int, stop
         runs[job] = arcs.arc[_first_from(arcs, order[job], low[job]) + at]
         at = earlier[offsets[job] + at]
     return best[last], runs
-
-
-@helper
-def _spread(arcs: ByKind, best: Floats, came: Ints, begin: int, end: int) -> int:
-    """Follows the moves between two nodes, and returns the end."""
-    tails, heads, costs = arcs.tail, arcs.head, arcs.cost
-    for at in range(np.uint64(_first_from(arcs, 0, begin)), np.uint64(_first_from(arcs, 0, end))):
-        tail, head = np.uint32(tails[at]), np.uint32(heads[at])
-        if best[tail] + costs[at] < best[head] and heads[at] <= end:
-            best[head], came[head] = best[tail] + costs[at], came[tail]
-    return end
 
 
 @kernel
