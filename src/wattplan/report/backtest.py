@@ -18,7 +18,7 @@ from wattplan.studies.savings import Line, Replayed, Savings
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_NOTED = 5  # periods that were left out; the others are in the table of all periods
+MOST_NOTED = 8  # periods that were left out; the others are in the table of all periods
 MISSING = {"infeasible": "no plan exists", "unknown": "no plan found", "error": "cannot be planned"}
 
 
@@ -88,12 +88,7 @@ def _notes(test: Replayed) -> list[str]:
         name = f"{quoted(variant.name)}: " * (len(test.variants) > 1)
         missing = [line for line in variant.periods if line.saving is None and line.status != "not run"]
         if missing:
-            rest = f" The first {MOST_NOTED} follow; --out lists all." * (len(missing) > MOST_NOTED)
-            notes.append(
-                f"{name}Left out of the sums: {len(missing):,} of {counted(len(variant.periods), test.noun)}.{rest}"
-            )
-        for line in missing[:MOST_NOTED]:
-            notes.append(f"{name}{day_and_time(line.start)}, {_result(line)}: {line.message}")
+            notes.append(name + _left_out(missing, counted(len(variant.periods), test.noun)))
         if gaps := [line.gap for line in variant.periods if line.status == "feasible"]:
             largest = proof_text(None if None in gaps else max(gap or 0.0 for gap in gaps))
             notes.append(
@@ -104,6 +99,15 @@ def _notes(test: Replayed) -> list[str]:
             f"A variant's change in cost counts the {test.noun}s in which both it and the problem have a plan."
         )
     return notes
+
+
+def _left_out(missing: list[Line], periods: str) -> str:
+    """With the first reason of each kind."""
+    days = ", ".join(f"{line.start:%Y-%m-%d}" for line in missing[:MOST_NOTED]) + " ..." * (len(missing) > MOST_NOTED)
+    firsts = {_result(line): line for line in reversed(missing)}
+    reasons = [f"{line.start:%Y-%m-%d}, {_result(line)}: {line.message}" for line in missing if line in firsts.values()]
+    rest = " A file from --out has the reason for each." * (len(missing) > len(firsts))
+    return "\n".join([f"{len(missing):,} of {periods} left out of the sums ({days}).{rest}", *reasons])
 
 
 def _result(line: Line) -> str:
