@@ -38,8 +38,8 @@ def solve(
         time_limit=time_limit,
         keep_order=keep_order,
         method=method,
-        start_from=None if start_from is None else _schedule(problem, start_from),
-        against=None if against is None else _schedule(problem, against),
+        start_from=None if start_from is None else _carried_over(problem, start_from),
+        against=None if against is None else reference(problem, against, is_replanned=start_from is not None),
         progress=progress,
         stop=stop,
     )
@@ -48,16 +48,31 @@ def solve(
 
 def check(problem: Problem, plan: Plan) -> checker.Verdict:
     """Prices a result, a schedule or a plan file, or names the rules that it breaks."""
-    return checker.check(one(problem, Problem, "problem"), _schedule(problem, plan))
+    return checker.check(problem, _schedule(problem, plan))
 
 
-def _schedule(problem: Problem, plan: Plan) -> Schedule:
+def _carried_over(problem: Problem, plan: Plan, date_order: str | None = None) -> Schedule:
+    """An earlier plan in the terms of a problem whose horizon and jobs may have changed since."""
+    from wattplan import files
+
+    return files.carried_over(problem, _schedule(problem, plan, date_order, any_horizon=True))
+
+
+def reference(problem: Problem, plan: Plan, *, is_replanned: bool, date_order: str | None = None) -> Schedule:
+    """The plan that a saving is measured against."""
+    verdict = checker.check(problem, (_carried_over if is_replanned else _schedule)(problem, plan, date_order))
+    if verdict.schedule is None:
+        place = plan if isinstance(plan, str | os.PathLike) else "against"
+        remedy = "a saving is measured only against a plan that keeps the rules: mend it, with `wattplan check`"
+        raise InputError(f"{place}: {verdict.faults[0]}; {remedy}")
+    return verdict.schedule
+
+
+def _schedule(problem: Problem, plan: Plan, date_order: str | None = None, *, any_horizon: bool = False) -> Schedule:
+    from wattplan.files import read_plan
+    from wattplan.files.replanning import _schedule_of
+
+    one(problem, Problem, "problem")
     if isinstance(plan, str | os.PathLike):
-        from wattplan.files import read_plan
-
-        return read_plan(plan, problem)
-    if not isinstance(plan, Outcome):
-        return one(plan, Schedule, "plan")
-    if plan.schedule is None:
-        raise InputError(f"plan: this result is {plan.status} and holds no plan; give one that does")
-    return plan.schedule
+        return read_plan(plan, problem, date_order=date_order, any_horizon=any_horizon)
+    return _schedule_of(problem, plan)

@@ -1,5 +1,7 @@
 """The list of commands."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -47,8 +49,16 @@ def _options(
     """Plan when machines work, idle and switch off, at the least cost of electricity."""
 
 
+def _start_quickly() -> None:
+    """Each of these saves more time than most solves take."""
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin while Numba loads
+    gc.set_threshold(200_000)  # imports make many objects and hardly any garbage
+    atexit.register(gc.freeze)  # nor need they be searched for it on the way out
+
+
 def main() -> None:
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them takes longer than most solves
+    _start_quickly()
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # a job's name may not fit the terminal's encoding
             stream.reconfigure(errors="backslashreplace")

@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 import typer
 
-from wattplan.cli.common import INTERRUPTED, NO_PLAN, say
+from wattplan.cli.common import INTERRUPTED, NO_PLAN, AsJson, KeepOrder, say
 from wattplan.cli.inputs import Inputs, ProblemFile, with_inputs
-from wattplan.cli.studies import AsJson, Fresh, KeepOrder, OutFiles, Scheduler, TimeLimit, Workers, counting, hand_over
+from wattplan.cli.studies import Fresh, OutFiles, Scheduler, TimeLimit, Workers, counting, hand_over
 
 
 def _history(metavar: str, text: str) -> Any:

@@ -1,12 +1,12 @@
 """`wattplan batch`"""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from wattplan.base.text import listed, printable
-from wattplan.cli.common import INTERRUPTED, NO_PLAN, say
-from wattplan.cli.studies import Fresh, KeepOrder, Scheduler, TimeLimit, Workers, counting
+from wattplan.cli.common import INTERRUPTED, NO_PLAN, KeepOrder, Method, say
+from wattplan.cli.studies import Fresh, Scheduler, TimeLimit, Workers, counting
 
 MOST_SHOWN = 10  # problems without a plan; the others are in the table
 
@@ -16,7 +16,7 @@ def batch(
     out: Annotated[str, typer.Option(metavar="FILE", help="A CSV file with a row for each. A rerun resumes it.")],
     time_limit: TimeLimit = 60,
     keep_order: KeepOrder = False,
-    method: Annotated[Literal["auto", "milp"], typer.Option(help="milp is the integer programme, on HiGHS.")] = "auto",
+    method: Method = "auto",
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from wattplan.cli.common import INTERRUPTED, NO_PLAN
+from wattplan.cli.common import INTERRUPTED, NO_PLAN, AsJson
 from wattplan.cli.inputs import Inputs, ProblemFile, with_inputs
 from wattplan.cli.output import print_json
 from wattplan.cli.progress import live_progress
@@ -15,7 +15,7 @@ def bounds(
     path: ProblemFile = None,
     *,
     inputs: Inputs,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the bounds as JSON.")] = False,
+    as_json: AsJson = False,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For the optimum, and again for LB4.")] = 60,
 ) -> None:
     """Show the paper's four lower bounds and the engine's, beside the optimum."""

@@ -6,7 +6,7 @@ import typer
 
 from wattplan.base.errors import InputError
 from wattplan.base.text import counted, printable
-from wattplan.cli.common import NO_PLAN
+from wattplan.cli.common import NO_PLAN, AsJson
 from wattplan.cli.inputs import EarlierPlan, Inputs, Now, OutFiles, ProblemFile, replanned, with_inputs
 from wattplan.cli.output import check_targets, hand_over, print_json
 
@@ -21,7 +21,7 @@ def check(
     *,
     inputs: Inputs,
     out: OutFiles = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
+    as_json: AsJson = False,
     earlier: EarlierPlan = None,
     now: Now = None,
 ) -> None:

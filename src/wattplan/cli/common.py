@@ -1,10 +1,10 @@
-"""What all commands share: exit statuses, and how errors and warnings are shown."""
+"""What all commands share: options, exit statuses, and how errors and warnings are shown."""
 
 import functools
 import sys
 import warnings
 from collections.abc import Callable
-from typing import ParamSpec
+from typing import Annotated, Literal, ParamSpec
 
 import typer
 
@@ -14,6 +14,10 @@ from wattplan.base.text import printable
 NO_PLAN = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+KeepOrder = Annotated[bool, typer.Option("--keep-order", help="Run the jobs in the order given.")]
+Method = Annotated[Literal["auto", "milp"], typer.Option(help="milp is the integer programme, on HiGHS.")]
 
 P = ParamSpec("P")
 

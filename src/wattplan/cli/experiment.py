@@ -8,7 +8,7 @@ import typer
 from wattplan.base import disk
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
-from wattplan.cli.common import NO_PLAN, say
+from wattplan.cli.common import NO_PLAN, AsJson, say
 from wattplan.cli.output import print_json
 
 
@@ -24,7 +24,7 @@ def experiment(
         list[str] | None,
         typer.Option(metavar="FILE", help="Figure 10: .png .svg .pdf. Each instance: .csv. All: .json. Repeatable."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Rerun the paper's study of its lower bounds: Table 3, the ANOVA and Figure 10."""
     from rich.console import Console

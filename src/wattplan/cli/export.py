@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from wattplan.cli.common import say
+from wattplan.cli.common import KeepOrder, say
 from wattplan.cli.inputs import Inputs, ProblemFile, with_inputs
 
 
@@ -14,7 +14,7 @@ def export(
     *,
     inputs: Inputs,
     out: Annotated[str, typer.Option("--out", metavar="FILE", help="Ends in .mps or .lp.", show_default=False)],
-    keep_order: Annotated[bool, typer.Option("--keep-order", help="Run the jobs in the order given.")] = False,
+    keep_order: KeepOrder = False,
 ) -> None:
     """Write the integer programme, for another solver."""
     from wattplan import solver

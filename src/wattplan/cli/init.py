@@ -18,10 +18,7 @@ def init(folder: Annotated[str, typer.Argument(help="Where the files go.")] = ".
     files = {os.path.normpath(os.path.join(folder, name)): data for name, data in starter_files().items()}
     if taken := [path for path in files if os.path.lexists(path)]:
         raise InputError(f"{listed(taken)} would be overwritten; name another folder, as in: wattplan init my-plan")
-    try:
-        os.makedirs(folder, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made ({str(error.strerror).lower()}); name another folder") from None
+    disk.make_folder(folder)
     for path, data in files.items():
         disk.write_bytes(path, data)
     print(printable(f"Wrote {', '.join(files)}."))

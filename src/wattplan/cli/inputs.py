@@ -123,7 +123,7 @@ def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
 def replanned(
     problem: "Problem", plan: str | None, now: str | None, date_order: str | None
 ) -> "tuple[Problem, Schedule | None]":
-    """The problem after --from and --now, and the earlier plan in its terms."""
+    """The problem after --from and --now, and the earlier plan."""
     from wattplan import files
 
     if plan is None and now is None:
@@ -131,5 +131,4 @@ def replanned(
     if plan is None or now is None:
         raise InputError('--from and --now go together; give the earlier plan and a time, or "now"')
     earlier = files.read_plan(plan, problem, date_order=date_order, any_horizon=True)
-    problem = files.replan(problem, earlier, now)
-    return problem, files.carried_over(problem, earlier)
+    return files.replan(problem, earlier, now), earlier

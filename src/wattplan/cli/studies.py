@@ -21,9 +21,7 @@ OutFiles = Annotated[
     list[str] | None,
     typer.Option("--out", metavar="FILE", help="Write .html .xlsx .csv .json .png .svg or .pdf. Repeatable."),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For each search.")]
-KeepOrder = Annotated[bool, typer.Option("--keep-order", help="Run the jobs in the order given.")]
 Workers = Annotated[
     int | None,
     typer.Option(metavar="COUNT", help="Processes; 0 for none. Default: one for each core.", rich_help_panel=_RUNNING),

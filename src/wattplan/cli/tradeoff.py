@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from wattplan.cli.common import INTERRUPTED, NO_PLAN
+from wattplan.cli.common import INTERRUPTED, NO_PLAN, AsJson, KeepOrder
 from wattplan.cli.inputs import Inputs, ProblemFile, with_inputs
-from wattplan.cli.studies import AsJson, KeepOrder, OutFiles, TimeLimit, counting, hand_over
+from wattplan.cli.studies import OutFiles, TimeLimit, counting, hand_over
 
 
 @with_inputs
