@@ -58,12 +58,28 @@ def test_encodings_that_leave_no_doubt(codec):
         ("cp850", "Auftrag;Größe\nGehäuse;1"),
         ("mac_roman", "Auftrag;Größe\nGehäuse;1"),
         ("cp1251", "Заказ;Длительность\nКорпус насоса большой;1\nКрышка подшипника;2"),
+        ("cp1251", "Job;Time\nось;1\nвал;2"),
+        ("cp1250", "Job;Time\nPříruba;1\nHřídel;2"),
+        ("gb18030", "Job;Time\n泵体;1\n轴承座;2"),
+        ("cp932", "Job;Time\nフランジ;1\n歯車;2"),
+        ("cp949", "Job;Time\n펌프;1\n베어링;2"),
+        ("big5", "Job;Time\n齒輪箱;1"),
+        ("cp1252", "Job;Temp [°C]\nØ20;1\nTUBULAÇÃO;2"),
     ],
 )
 def test_a_guessed_encoding_is_said(codec, text):
     with collect_warnings() as warnings:
         assert decode(text.encode(codec), "file") == text
     assert codec in warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("codec", "name"), [("cp1250", "Ručka"), ("cp1250", "Pręt"), ("gbk", "轴"), ("cp1254", "Dişli")]
+)
+def test_a_name_that_reads_in_several_code_pages_is_shown(codec, name):
+    with collect_warnings() as warnings:
+        text = decode(f"Job\n{name}".encode(codec), "file")
+    assert f'which gives "{text[4:]}"' in warnings[0]
 
 
 def test_a_workbook_keeps_types_and_row_numbers_and_hides_what_is_hidden():

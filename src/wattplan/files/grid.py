@@ -1,5 +1,6 @@
 """A sheet under its header: the cells by key, and the faults found in them."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from datetime import date, datetime
@@ -20,6 +21,14 @@ from wattplan.tables.zones import instant, zone
 T = TypeVar("T")
 HEADER_ROWS = 50
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "gesamtergebnis", "somme", "suma"}
+_SUBTOTALS = {"subtotal", "zwischensumme", "teilergebnis", "ergebnis", "soustotal"}
+_ZONE = re.compile("(?i)UTC|GMT|(?:Europe|America|Asia|Australia|Africa|Pacific|Atlantic)/")
+
+
+def is_total(name: str) -> bool:
+    """Whether a row's name begins or ends like that of a sum, as "Total hours" or "Monday total" does."""
+    words = name[:200].split()
+    return any(plain(word) in _TOTALS or plain(word) in _SUBTOTALS for word in words[:1] + words[-1:])
 
 
 def heads(sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
@@ -50,10 +59,14 @@ class Grid:
             del self.rows[numbers.pop()]
 
     def _check_widths(self) -> None:
-        for number, row in self.rows.items() if self.sheet.separator else ():
-            if any(row[len(self.head) :]):
-                remedy = f"put quotation marks round any value that holds {quoted(self.sheet.separator)}"
-                self.fault(number, None, f"has {len(row)} cells but the header {len(self.head)}; {remedy}")
+        width, separator = len(self.head), self.sheet.separator
+        remedy = f"put quotation marks round any value that holds {quoted(separator)}"
+        longer = {number: row for number, row in self.rows.items() if separator and len(row) > width}
+        for number, row in longer.items():
+            if any(row[width:]):
+                self.fault(number, None, f"has {len(row)} cells but the header {width}; {remedy}")
+        if separator == "," and 0 < len(longer) < len(self.rows):  # a decimal comma may have pushed out an empty cell
+            warn(f"{self.place(min(longer), None)}: has more cells than the header; {remedy}")
 
     def cell(self, number: int, key: str) -> Cell:
         row, header = self.rows[number], self.columns.get(key)
@@ -111,8 +124,7 @@ class Grid:
             return date_order((cell for key in keys for cell in self.cells(key)), self.file, self.given_order)
         return None
 
-    def time(self, cell: Cell, key: str) -> datetime:
-        """A cell's time. It has a zone if the cell or the header gives one."""
+    def typed(self, cell: Cell) -> datetime:
         time = to_datetime(cell, self.order or "day-first") or (
             None if self.order else to_datetime(cell, "month-first")
         )
@@ -120,9 +132,15 @@ class Grid:
             hint = "format the cell as a date" if is_number(cell) else "write 2024-06-03 06:00"
             shown = cell.isoformat() if isinstance(cell, date) else cell_text(cell)
             raise InputError(f"{quoted(shown)} is not a date and time; {hint}")
-        unit = self.columns[key].unit
-        if time.tzinfo is None and unit.startswith(("UTC", "GMT", "Europe/", "America/", "Asia/", "Australia/")):
+        return time
+
+    def time(self, cell: Cell, key: str) -> datetime:
+        """A cell's time. It has a zone if the cell or the header gives one."""
+        time, unit = self.typed(cell), self.columns[key].unit
+        if time.tzinfo is None and _ZONE.match(unit):
             return instant(time, zone(unit), "the time")
+        if time.tzinfo is None and re.fullmatch("[A-Z]{1,3}[TZ]", unit):
+            warn(f"{self.place(None, key)}: is taken as the plan's local time; if it is not, write a zone or (UTC+1)")
         return time
 
 

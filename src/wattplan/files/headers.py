@@ -115,13 +115,13 @@ def split_unit(text: str) -> tuple[str, str]:
     if found := re.fullmatch(r"(.*?) ?[(\[](?:in |en )?(.*)[)\]]", text):
         return found[1], found[2].strip()
     found = re.fullmatch(r"(.*?)(?:^|,? | ?/ ?)(?:(?:in|en|per|pro|je|par|por) )?([^\W\d]+)\.?", text)
-    is_unit = found and (time_unit(found[2]) or power_unit(found[2]) or found[2] == "UTC")
+    is_unit = found and (time_unit(found[2]) or power_unit(found[2]) or found[2].upper() == "UTC")
     return (found[1], found[2]) if found and is_unit and plain(text) not in _NO_UNITS else (text, "")
 
 
 def time_unit(unit: str) -> str | None:
-    """Of `min`, or of a rate such as `EUR/h`."""
-    return TIME_UNITS.get(re.split("[/ ]", unit.lower().rstrip("."))[-1])
+    """Only a plain one: `1/100 h`, `pcs/h` and `working days` are something else."""
+    return TIME_UNITS.get(re.sub(r"^(?:decimal|dezimal),? ", "", unit.lower().strip(". ")))
 
 
 def power_unit(unit: str) -> str | None:

@@ -8,8 +8,12 @@ from wattplan.base.errors import InputError, warn
 from wattplan.base.text import listed, quoted, suggestion
 from wattplan.files.grid import Grid, heads
 from wattplan.files.headers import ORDERS, Header, plain, split_unit, time_unit
+from wattplan.files.quantities import SECONDS
 from wattplan.files.schema import OrderListKeys
 from wattplan.tables.cells import Sheet, cell_text
+from wattplan.tables.numbers import is_number
+
+_UNIT = re.compile("unit|einh|unidad|^uom$|^eh$")
 
 
 def order_table(sheets: list[Sheet], keys: OrderListKeys) -> Grid:
@@ -31,10 +35,27 @@ def order_table(sheets: list[Sheet], keys: OrderListKeys) -> Grid:
     _check_columns(candidates, texts, keys, f"{file}, row {sheet.numbers[top]}")
     grid = Grid(file, sheet, top, {key: headers[0] for key, headers in candidates.items()}, keys.date_order)
     _drop_doubtful(grid, keys)
-    used = {header.at for header in grid.columns.values()}
-    if ignored := [cell_text(cell) for at, cell in enumerate(sheet.rows[top]) if cell != "" and at not in used]:
+    used = {header.at for header in grid.columns.values()} | _join_units(grid)
+    filled = {at for row in grid.rows.values() for at, cell in enumerate(row) if cell != ""}
+    headers = {at: f"column {at + 1}" for at in filled} | {at: cell for at, cell in enumerate(grid.head) if cell != ""}
+    if ignored := [cell_text(headers[at]) for at in sorted(headers.keys() - used)]:
         warn(f"{file}: these columns are ignored: {listed(ignored, 30)}")
     return grid
+
+
+def _join_units(grid: Grid) -> set[int]:
+    """Takes each duration's unit from the next column, if that holds units of time. Returns the columns so used."""
+    at = grid.columns["duration"].at if "duration" in grid.columns else None
+    if at is None or any(header.at == at + 1 for header in grid.columns.values()):
+        return set()
+    is_unit = any(_UNIT.search(plain(cell_text(cell))) for cell in grid.head[at + 1 : at + 2])
+    given = [(row, time_unit(cell_text(row[at + 1]))) for row in grid.rows.values() if any(row[at + 1 : at + 2])]
+    if not is_unit or not given or not all(unit in SECONDS for _, unit in given):
+        return set()
+    for row, unit in given:
+        if is_number(cell := row[at]):
+            row[at] = f"{cell if isinstance(cell, str) else format(cell, '.9f')} {unit}"
+    return {at + 1}
 
 
 def _header(sheet: Sheet, keys: OrderListKeys) -> tuple[int, dict[str, list[Header]]]:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from wattplan.base import limits
 from wattplan.base.errors import InputError, warn
-from wattplan.base.text import quoted, suggestion
+from wattplan.base.text import listed, quoted, suggestion
 from wattplan.files import fields
-from wattplan.files.grid import Grid, whole_number
+from wattplan.files.grid import Grid, is_total, whole_number
 from wattplan.files.headers import power_unit, time_unit
 from wattplan.files.operations import Row, jobs_of
 from wattplan.files.order_table import order_table
@@ -21,12 +22,13 @@ from wattplan.tables.numbers import is_number
 from wattplan.tables.sheets import read_sheets
 
 _NOTHING = ("-", "–", "—", "n/a", "N/A")
+_SCALED_MONEY = re.compile(r"(?i:ct|cents?|p|pence|¢|.*000.*)|(?:[kKMT]|Tsd\.? ?)(?:[A-Z]{3}|[€£$])")
 Reader = Callable[[Cell], Any]
 
 
 def read_orders(data: bytes, keys: OrderListKeys, machines: Collection[str]) -> list[Row]:
     """The keys of each job, with the row that it comes from. `machines` are the names that a row may use."""
-    grid = order_table(read_sheets(data, keys.file), keys)
+    grid = order_table(read_sheets(data, keys.file, limits.ORDER_ROWS), keys)
     if not grid.rows:
         raise InputError(f"{keys.file}: has a header but no orders; add a row for each")
     rows = {number: Row(number, {}) for number in grid.rows}
@@ -35,6 +37,8 @@ def read_orders(data: bytes, keys: OrderListKeys, machines: Collection[str]) -> 
             if value is not None:
                 rows[number].keys[key] = value
     _settle_due(grid, list(rows.values()))
+    if totals := [row.keys["name"] for row in rows.values() if is_total(row.keys.get("name", ""))]:
+        warn(f"{keys.file}: {listed(totals)} is planned as a job; if it is a sum of other rows, remove it")
     jobs = jobs_of(grid, list(rows.values()), keys.repeats)
     grid.faults.faults.sort(key=lambda fault: fault.row or 0)
     grid.faults.raise_any()
@@ -68,7 +72,9 @@ def _optional(reader: Reader) -> Reader:
 
 
 def _durations(grid: Grid, given: str | None) -> Reader:
-    unit, mark = time_unit(grid.columns["duration"].unit) or given, grid.mark("duration")
+    written, mark = grid.columns["duration"].unit, grid.mark("duration")
+    unit = time_unit(written) or given
+    has_minutes_first = unit in ("min", "s") or re.match("m+(?:in)?:s", written.lower())
     if unit is None and (bare := next(filter(is_number, grid.cells("duration")), None)) is not None:
         remedy = 'put one in the header, as in "Duration (min)", or give --duration-unit'
         with grid.at(next(row for row in grid.rows if grid.cell(row, "duration") == bare), "duration"):
@@ -78,7 +84,7 @@ def _durations(grid: Grid, given: str | None) -> Reader:
     def read(cell: Cell) -> int | str | None:
         if is_number(cell) and unit in (None, "slots"):
             return unit and whole_number(cell, "a number of slots", 1)
-        if isinstance(cell, str) and unit in ("min", "s") and cell.count(":") == 1:
+        if isinstance(cell, str) and has_minutes_first and cell.count(":") == 1:
             raise InputError(f"{quoted(cell)} could be hours or minutes under this header; write 150 or 2h30")
         number = read_number(cell, mark)
         length = _length(cell, mark) if number is None else length_of(number * SECONDS[unit or "h"], cell_text(cell))
@@ -122,7 +128,13 @@ def _powers(grid: Grid, key: str) -> Reader:
 
 
 def _late_costs(grid: Grid) -> Reader:
-    unit, mark = time_unit(grid.columns["late_cost"].unit), grid.mark("late_cost")
+    written, mark = grid.columns["late_cost"].unit, grid.mark("late_cost")
+    money, _, per = re.sub(r"\b(?:per|pro|je|par|por) ", "/", written).partition("/")
+    if time_unit(money):
+        money, per = "", money
+    unit = time_unit(per)
+    if (per and not unit) or _SCALED_MONEY.fullmatch(money.strip()):
+        raise InputError(f"{quoted(written)} cannot be used; give whole money for each hour or day, as in (EUR/h)")
     if unit not in SECONDS and any(grid.cells("late_cost")):
         warn(f"{grid.place(None, 'late_cost')}: is taken as money for each hour; write (EUR/h) or (EUR/day) to say")
 
@@ -156,8 +168,12 @@ def _times(grid: Grid, key: str) -> Reader:
         if time_unit(grid.columns[key].unit) == "slots":
             return whole_number(cell, "a slot")
         typed = grid.time(cell, key)
-        is_day = not has_time(cell) and not (midnights and isinstance(cell, date)) and typed.tzinfo is None
-        return typed.date().isoformat() if is_day else exact_text(typed)
+        is_day = not has_time(cell) and not (midnights and isinstance(cell, date))
+        if is_day and typed.tzinfo is None:
+            return typed.date().isoformat()
+        if is_day and key in ("deadline", "due"):  # the end of the day, on the clock that the header names
+            typed = grid.time(grid.typed(cell) + timedelta(days=1), key)
+        return exact_text(typed)
 
     return read
 

@@ -19,7 +19,6 @@ from wattplan.model.values import amount, label, whole
 from wattplan.tables.cells import Cell, Sheet, cell_text
 from wattplan.tables.dates import ORDERS, has_time, possible_orders, time_of_day, to_datetime
 from wattplan.tables.numbers import is_number
-from wattplan.tables.sheets import read_sheets
 from wattplan.tables.trees import load_json
 from wattplan.tables.zones import instant
 
@@ -128,8 +127,8 @@ def _json_span(row: dict[str, Any], problem: Problem) -> Span | None:
     return None if ends[0] % 1 or ends[1] % 1 else Span(machine, row["state"], int(ends[0]), int(ends[1]), *about)
 
 
-def sheet_entries(data: bytes, file: str, problem: Problem, date_order: str | None) -> list[Entry]:
-    grid = _table(read_sheets(data, file), file)
+def sheet_entries(sheets: list[Sheet], file: str, problem: Problem, date_order: str | None) -> list[Entry]:
+    grid = _table(sheets, file)
     grid.given_order = date_order or _order_within_horizon(grid, problem)
     slots = {key: grid.read(f"{key}_slot", lambda cell: whole_number(cell, "a slot")) for key in ("start", "end")}
     options = grid.read("option", lambda cell: whole_number(cell, "an option", 1) - 1 if is_number(cell) else None)

@@ -6,15 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from wattplan.base import disk
+from wattplan.base import disk, limits
 from wattplan.base.errors import warn
 from wattplan.base.text import printable, quoted
 from wattplan.files.document import Opener
 from wattplan.files.horizon import Notes
 from wattplan.files.plan_rows import Entry, json_entries, sheet_entries
+from wattplan.files.switching import saved_timeline
 from wattplan.model import Placement, Problem, Schedule, Span, Way
 from wattplan.tables.encoding import decode
-from wattplan.tables.sheets import is_workbook
+from wattplan.tables.sheets import is_workbook, read_sheets
 
 
 def read_plan(
@@ -33,9 +34,10 @@ def read_plan(
     data = opener(file)
     text = None if is_workbook(data) else decode(data, file)
     if text is not None and re.match(r"\s*(?:\{|\[\s*[{\]])", text):
-        entries, timeline = json_entries(text.encode(), file, problem)
+        sheets, (entries, timeline) = [], json_entries(text.encode(), file, problem)
     else:
-        entries, timeline = sheet_entries(data if text is None else text.encode(), file, problem, date_order), []
+        sheets = read_sheets(data if text is None else text.encode(), file, limits.ORDER_ROWS)
+        entries, timeline = sheet_entries(sheets, file, problem, date_order), []
     covered = min((span.start for span in timeline), default=0), max((span.end for span in timeline), default=0)
     other_horizon = problem.has_times and covered != (0, problem.slots)
     reader = _Reader(problem, file, timeline)
@@ -46,7 +48,17 @@ def read_plan(
         timeline = []
     if other_horizon and not any_horizon:
         timeline = []
+    timeline = timeline or saved_timeline(sheets, jobs, problem, file)
+    if not timeline and _gaps_are_coupled(problem):
+        how = "each gap between jobs is filled on its own, which on this site may not be how they were planned"
+        warn(f"{file}: tells only when jobs start, so {how}; an unedited JSON file or workbook has the whole plan")
     return Schedule(jobs, tuple(timeline))
+
+
+def _gaps_are_coupled(problem: Problem) -> bool:
+    site = problem.site
+    shared = site.power_limit is not None or site.generation is not None
+    return bool(site.demand_charge) or (shared and len(problem.machines) > 1)
 
 
 class _Reader:

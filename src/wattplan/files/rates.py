@@ -21,8 +21,6 @@ from wattplan.prices.tariffs import Tariff, paid
 from wattplan.tables.zones import USUAL_ZONES
 
 Source = Series | Tariff
-_LIMIT_LEVELS = 24
-_FEES = 50
 
 
 def period_of(keys: PeriodKeys, days: str = "daily") -> Period:
@@ -77,7 +75,7 @@ def prices_of(keys: PricesKeys, source: Source | None, horizon: Horizon) -> tupl
     if source is None and keys.values is None:
         source = _tariff(keys, keys.holidays, "prices")
     spot = _laid(source or keys.values, horizon, "prices")
-    limits.within(len(keys.fees), _FEES, "fees", "add some of them up")
+    limits.within(len(keys.fees), limits.FEES, "fees", "add some of them up")
     fees = [_tariff(fee, keys.holidays, f"prices, fee {quoted(fee.name or at)}") for at, fee in enumerate(keys.fees, 1)]
     if fees and not unit:
         raise InputError("prices, fees: have a unit, so the prices need one too; add unit, and a slot at the top")
@@ -95,22 +93,23 @@ def _tariff(keys: PricesKeys | FeeKeys, holidays: Sequence[str], place: str) -> 
     return Tariff(keys.unit or "", rates, keys.price, holidays_of(holidays), place)
 
 
-def _laid(source: Source | list[float] | None, horizon: Horizon, place: str) -> Floats:
+def _laid(source: Source | list[float] | None, horizon: Horizon, place: str, *, is_limit: bool = False) -> Floats:
     if not isinstance(source, Series | Tariff):
         return np.array(horizon.per_slot(source or [], place), dtype=np.float64)
     dated = horizon.dated(place)
-    return onto_slots(source, *dated) if isinstance(source, Series) else source.per_slot(*dated)
+    return onto_slots(source, *dated, lowest=is_limit) if isinstance(source, Series) else source.per_slot(*dated)
 
 
 def values_of(keys: SeriesKeys, source: Source | None, horizon: Horizon, unit: str | None, place: str) -> Any:
     """One figure, or one for each slot, in `unit`."""
     check_one_source(keys, place)
     factor = _factor(source.unit if source and source.unit else keys.unit, unit, place)
+    is_limit = place.endswith("power_limit")
     if source is not None or keys.values is not None:
-        return _laid(source or keys.values, horizon, place) * factor
+        return _laid(source or keys.values, horizon, place, is_limit=is_limit) * factor
     if keys.value is not None and not keys.periods:
         return keys.value * factor
-    return _by_periods(keys, horizon, place, is_limit=place.endswith("power_limit")) * factor
+    return _by_periods(keys, horizon, place, is_limit=is_limit) * factor
 
 
 def _factor(given: str | None, wanted: str | None, place: str) -> float:
@@ -141,7 +140,7 @@ def _by_periods(keys: SeriesKeys, horizon: Horizon, place: str, *, is_limit: boo
         rates = [(period_of(period), period.value) for period in weekly]
         values = mean_rates(rates, keys.value, *dated, holidays)
         levels = sorted({keys.value, *(rate for _, rate in rates)}, reverse=True) if is_limit else []
-        limits.within(len(levels), _LIMIT_LEVELS, f"levels of {place}", "give values for each slot")
+        limits.within(len(levels), limits.POWER_LEVELS, f"levels of {place}", "give values for each slot")
         for level in levels:
             marks = [(period, float(rate == level)) for period, rate in rates]
             values[mean_rates(marks, float(keys.value == level), *dated, holidays) > 0] = level

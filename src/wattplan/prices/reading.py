@@ -30,7 +30,6 @@ from wattplan.tables.sheets import is_workbook
 from wattplan.tables.zones import zone
 
 File = str | os.PathLike[str] | tuple[str, bytes]
-_WORKBOOKS = 60  # in one archive; each takes a process to read
 
 
 def read_series(
@@ -55,7 +54,10 @@ def read_series(
         limits.within(len(data), limits.FILE_BYTES, f"bytes in {name}", "export a smaller part")
         packed = members(data, name)
         limits.within(
-            sum(is_workbook(content) for _, content in packed), _WORKBOOKS, f"workbooks in {name}", "unpack them"
+            sum(is_workbook(content) for _, content in packed),
+            limits.PACKED_WORKBOOKS,
+            f"workbooks in {name}",
+            "unpack them",
         )
         for member, content in packed:
             parts.append(_rows(content, member, select, given, unit, date_order, kind))

@@ -6,7 +6,6 @@ import zipfile
 from wattplan.base import limits
 from wattplan.base.errors import InputError
 
-_MEMBERS = 5_000
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 
 
@@ -15,7 +14,7 @@ def is_zip(data: bytes) -> bool:
 
 
 def open_zip(data: bytes, name: str) -> zipfile.ZipFile:
-    limits.within(data.count(b"PK\x01\x02"), _MEMBERS, f"files in {name}", "pack fewer")
+    limits.within(data.count(b"PK\x01\x02"), limits.PACKED_FILES, f"files in {name}", "pack fewer")
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except Exception:  # zipfile raises many kinds on a damaged archive

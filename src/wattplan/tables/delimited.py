@@ -15,8 +15,8 @@ _DECLARED = re.compile(r'\s{0,20}"?sep=([^\r\n"])"?[;,\t]*(?:\r\n|\r|\n)', re.IG
 _END = "\0"
 
 
-def read_delimited(text: str, name: str) -> Sheet:
-    sheet = _split(text, name)
+def read_delimited(text: str, name: str, most_rows: int) -> Sheet:
+    sheet = _split(text, name, most_rows)
     sample = sheet.rows[:50]
     if len(sample) > 1 and not any(any(row[1:]) for row in sample):
         return unpacked(sheet, name)
@@ -28,13 +28,13 @@ def unpacked(sheet: Sheet, name: str) -> Sheet:
     lines = [row[0] for row in sheet.rows if isinstance(row[0], str) and not any(row[1:])]
     if len(lines) < max(len(sheet.rows), 2) or not any(all(mark in line for line in lines[:50]) for mark in ";,\t"):
         return sheet
-    inner = _split("\n".join(lines), name)
+    inner = _split("\n".join(lines), name, limits.ROWS)
     if len(inner.rows) != len(lines):
         return sheet
     return Sheet(sheet.name, inner.rows, sheet.numbers, inner.separator)
 
 
-def _split(text: str, name: str) -> Sheet:
+def _split(text: str, name: str, most_rows: int) -> Sheet:
     declared = _DECLARED.match(text)
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared else _separator(text[:200_000])
@@ -48,8 +48,12 @@ def _split(text: str, name: str) -> Sheet:
         # A quotation mark that is never closed swallows all that follows, and so the added last line too.
         for record in _records(chain(io.StringIO(text, newline=None), [_END]), separator):
             number += 1
+            if len(record) > limits.COLUMNS and any(islice(record, limits.COLUMNS, None)):
+                limits.within(len(record), limits.COLUMNS, f"columns in {name}", "export fewer")
             row: list[Cell] = [cell.strip() for cell in record]
             if any(row):
+                if len(rows) > most_rows:
+                    raise InputError(f"{name}: has more than the limit of {most_rows:,} rows; {remedy}")
                 rows.append(row)
                 numbers.append(number)
     except csv.Error:

@@ -11,8 +11,6 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
 from wattplan.tables.encoding import decode
 
-_ELEMENTS = 6_000_000
-
 
 def load_json(data: bytes, name: str) -> Any:
     text = decode(data, name)
@@ -57,7 +55,7 @@ def load_xml(data: bytes, name: str) -> Element:
     from defusedxml.ElementTree import iterparse
 
     text = re.sub(r"\A<\?xml[^>]{0,200}>", "", decode(data, name).lstrip())  # what it declares no longer holds
-    limits.within(text.count("<") + text.count("="), _ELEMENTS, f"tags in {name}", "export a smaller part")
+    limits.within(text.count("<") + text.count("="), limits.XML_TAGS, f"tags in {name}", "export a smaller part")
     depth = 0
     try:
         for event, element in iterparse(io.StringIO(text), ("start", "end"), forbid_dtd=True):
