@@ -141,7 +141,10 @@ def mixed(seed, machines=1, jobs=3, slots=(5, 10), prices=random_prices, share=0
     fleet = [_with_features(rng, random_machine(rng, name, 1 if machines > 1 else 2), slots, share) for name in names]
     if rng.random() < 0.3:
         fleet = [replace(fleet[0], name=name) for name in names]
-    order = [_random_job(rng, at, slots, names, share, longest) for at in range(rng.randint(max(jobs - 2, 1), jobs))]
+    order = [
+        _random_job(rng, at, slots, names, share, longest)
+        for at in range(rng.randint(max(jobs - 2, 1), jobs) if seed % 40 != 39 else 0)
+    ]
     rng.shuffle(order)
     return Problem(prices(rng, slots), fleet, order, site=_random_site(rng, slots, machines, share))
 

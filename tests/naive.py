@@ -60,7 +60,10 @@ def courses(problem, machine):
             for way in problem.ways[at]:
                 start, end = len(prepared.slots), len(prepared.slots) + way.duration
                 if way.machine == machine.name and end <= horizon and _in_time(job, start, end):
-                    slots = tuple(("on", power, None) for power in (way.power if isinstance(way.power, tuple) else [way.power] * way.duration))
+                    slots = tuple(
+                        ("on", power, None)
+                        for power in (way.power if isinstance(way.power, tuple) else [way.power] * way.duration)
+                    )
                     warm(Course(prepared.slots + slots, (*course.runs, (at, start, end)), course.starts), job.family)
 
     state, mode, empty = machine.initial, machine.initial_mode, Course((), (), 0)
@@ -122,7 +125,9 @@ def cost_of(problem, plan, keep_order=False):
     total += sum(job.late_cost * max(runs[job.name][1] - job.due, 0) for job in jobs if job.due is not None)
     for machine, course in zip(problem.machines, plan, strict=True):
         working = [state in ("on", "changeover") for state, _, _ in course.slots]
-        total += machine.start_cost * course.starts + (np.sum(np.multiply(working, machine.labour_cost)) if machine.labour_cost else 0)
+        total += machine.start_cost * course.starts + (
+            np.sum(np.multiply(working, machine.labour_cost)) if machine.labour_cost else 0
+        )
     return float(total)
 
 

@@ -16,7 +16,9 @@ from wattplan import Changeover, Job, Placement, Problem, Schedule, Site, Span
 
 def schedule_of(problem, plan):
     pairs = list(zip(problem.machines, plan, strict=True))
-    jobs = [Placement(problem.jobs[at].name, m.name, start, end) for m, course in pairs for at, start, end in course.runs]
+    jobs = [
+        Placement(problem.jobs[at].name, m.name, start, end) for m, course in pairs for at, start, end in course.runs
+    ]
     timeline = [
         Span(machine.name, state, slot, slot + 1, power, mode)
         for machine, course in pairs
@@ -124,7 +126,9 @@ def test_names_the_broken_rule_of_a_timeline(states, words):
 
 
 def test_the_ctu_rules_are_looser():
-    machine = wattplan.Machine("m", 4, 3, [wattplan.Mode("off", 0, wattplan.Transition(1, 2), wattplan.Transition(1, 1))])
+    machine = wattplan.Machine(
+        "m", 4, 3, [wattplan.Mode("off", 0, wattplan.Transition(1, 2), wattplan.Transition(1, 1))]
+    )
     paper = Problem([0, 1, 1, 9, 9, 1, 1, 9, 1, 0], machine, [2, 1])
     plan = wattplan.solve(paper.changed(rules="ctu"))
     assert plan.cost == naive.optimum(plan.problem) < naive.optimum(paper.changed(prices=paper.prices[1:-1]))

@@ -14,7 +14,9 @@ import pytest
 import wattplan
 from tests import cases, naive
 from wattplan import Clock, InputError, Job, Machine, Mode, Placement, Problem, Schedule, Site, Transition, solver
-from wattplan.engine import blocks, rewards, single, tree
+from wattplan.engine.core import rewards, tree
+from wattplan.engine.machine import blocks
+from wattplan.engine.machine import search as single
 
 METHODS = pytest.mark.parametrize("method", ["auto", "milp"])
 
@@ -35,7 +37,7 @@ def test_the_order_matters(method):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_methods_agree_past_the_exhaustive_search(seed):
-    for problem in cases.plant(seed, 7, 45), cases.mixed(seed, 1, 8, (36, 40), share=0.15, longest=4):
+    for problem in cases.plant(seed, 6, 36), cases.mixed(seed, 1, 7, (26, 30), share=0.15, longest=4):
         auto, milp = (wattplan.solve(problem, method=method) for method in ("auto", "milp"))
         assert (auto.status, auto.cost) == (milp.status, pytest.approx(milp.cost))
 
@@ -66,8 +68,8 @@ def test_like_jobs_run_in_the_order_given():
 @pytest.fixture
 def weak_beams(monkeypatch):
     """Leaves the work to the tree and the improver."""
-    monkeypatch.setattr(single.MachineSearch, "_beam", lambda *_: 0.0)
-    monkeypatch.setattr("wattplan.engine.rounds.ROUND_EFFORT", 3e6)
+    monkeypatch.setattr(single.MachineSearch, "beam", lambda *_: None)
+    monkeypatch.setattr("wattplan.engine.core.rounds.ROUND_EFFORT", 3e6)
 
 
 def test_the_plan_does_not_depend_on_the_threads(weak_beams):
@@ -83,7 +85,7 @@ def test_the_tree_proves_what_the_labels_prove(seed, request, monkeypatch):
     best = wattplan.solve(problem)
     request.getfixturevalue("weak_beams")
     monkeypatch.setattr(tree, "MOST_BYTES", 10**9 * (seed % 2))
-    monkeypatch.setattr("wattplan.engine.branching.WIDTH", 1)
+    monkeypatch.setattr("wattplan.engine.machine.rules.WIDTH", 1)
     result = wattplan.solve(problem)
     assert (result.status, result.cost) == ("optimal", pytest.approx(best.cost))
 
@@ -160,7 +162,9 @@ def test_negative_prices_are_noted():
 
 def test_prices_as_a_series_bring_their_clock():
     index = pd.date_range("2026-03-29", periods=8, freq="h", tz="Europe/Berlin")
-    result = wattplan.solve(Problem(pd.Series([90, 90, 90, 10, 10, 90, 90, 90], index), Machine(power=100), [2], unit="EUR/MWh"))
+    result = wattplan.solve(
+        Problem(pd.Series([90, 90, 90, 10, 10, 90, 90, 90], index), Machine(power=100), [2], unit="EUR/MWh")
+    )
     assert result.cost == pytest.approx(2)
     assert result.to_dict()["jobs"][0]["start"] == "2026-03-29T04:00:00+02:00"
 

@@ -11,10 +11,10 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import quoted, suggestion
 from wattplan.checker import Verdict, check
 from wattplan.engine.choose import METHODS, search_for
-from wattplan.engine.control import Control
+from wattplan.engine.core.control import Control
+from wattplan.engine.core.search import Search, Task
 from wattplan.engine.kernels import jit
-from wattplan.engine.milp import programme_text
-from wattplan.engine.search import Search, Task
+from wattplan.engine.milp.proofs import programme_text
 from wattplan.model import Bill, Job, Option, Outcome, Placement, Problem, Progress, Reference, Schedule, Way
 from wattplan.model.values import one
 
@@ -40,7 +40,7 @@ def solve(
     control = Control(time_limit, threads)
     task = Task(control, keep_order, None, method)
     kept = None if start_from is None else _kept_plan(problem, start_from, task, stop)
-    search = search_for(problem, task._replace(start_from=kept and kept.schedule))
+    search = search_for(problem, task._replace(start_from=kept.schedule if kept else None))
 
     def tick() -> None:
         if progress:

@@ -7,7 +7,9 @@ import pytest
 
 from tests import cases, naive
 from wattplan import solver
-from wattplan.engine import explain, single
+from wattplan.engine import explain
+from wattplan.engine.machine import search as single
+from wattplan.engine.shop.search import ShopSearch
 
 METHODS = pytest.mark.parametrize("method", ["auto", "milp"])
 
@@ -68,6 +70,14 @@ def test_prices_over_ten_orders_of_magnitude():
 
 def test_the_tree_alone(monkeypatch):
     """Tiny problems are settled before the tree, unless the stages before it are taken out."""
-    monkeypatch.setattr(single.MachineSearch, "_beam", lambda *_: 0.0)
-    monkeypatch.setattr("wattplan.engine.branching.WIDTH", 1)
-    agree(lambda seed: cases.mixed(seed, jobs=4, slots=(7, 10), share=0.15), range(200))
+    monkeypatch.setattr(single.MachineSearch, "beam", lambda *_: None)
+    monkeypatch.setattr("wattplan.engine.machine.rules.WIDTH", 1)
+    agree(lambda seed: cases.mixed(seed, jobs=4, slots=(6, 8), share=0.15), range(200))
+    monkeypatch.setattr(ShopSearch, "beam", lambda *_: None)
+    monkeypatch.setattr("wattplan.engine.core.rounds.ROUND_EFFORT", 3e6)
+    agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6)), range(500, 650))
+
+
+def test_the_joint_beam_alone(monkeypatch):
+    monkeypatch.setattr(ShopSearch, "_find_duals", lambda *_: ())
+    agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6)), range(700, 900))

@@ -22,7 +22,10 @@ def test_says_how_much_longer_the_horizon_must_be():
 
 
 def test_names_only_the_jobs_that_collide_in_clock_times():
-    jobs = [Job(f"free {at}", 2) for at in range(8)] + [Job("A", 4, release=8, deadline=14), Job("B", 4, release=9, deadline=14)]
+    jobs = [Job(f"free {at}", 2) for at in range(8)] + [
+        Job("A", 4, release=8, deadline=14),
+        Job("B", 4, release=9, deadline=14),
+    ]
     clock = Clock(timedelta(hours=1), datetime(2026, 1, 5, tzinfo=ZoneInfo("Europe/Berlin")))
     text = reason(Problem([1] * 48, cases.paper_machine(), jobs, clock=clock, unit="EUR/MWh"))
     assert "free" not in text

@@ -13,15 +13,19 @@ from scipy.optimize import linprog
 
 from tests import cases
 from wattplan import Job, Problem, Site
-from wattplan.engine import relaxation, sequence
-from wattplan.engine.branching import MachineRules
-from wattplan.engine.costs import supply_of
+from wattplan.engine.core import relaxation
+from wattplan.engine.core.control import Control
+from wattplan.engine.core.search import Task
+from wattplan.engine.graph.costs import supply_of
+from wattplan.engine.graph.kinds import kinds_of
+from wattplan.engine.graph.network import Network
+from wattplan.engine.graph.rows import coupling_of
+from wattplan.engine.graph.tolerance import tolerance_of
 from wattplan.engine.kernels import coupled, dispatch, ordering, packing, paths, stretches, table, timing
 from wattplan.engine.kernels.data import ints, total_work
-from wattplan.engine.kinds import kinds_of
-from wattplan.engine.network import Network
-from wattplan.engine.rows import coupling_of
-from wattplan.engine.tolerance import tolerance_of
+from wattplan.engine.machine import sequence
+from wattplan.engine.machine.rules import MachineRules
+from wattplan.engine.shop.search import ShopSearch
 
 GO = np.zeros(1, np.bool_)
 SEEDS = pytest.mark.parametrize("seed", range(12))
@@ -136,7 +140,7 @@ def test_labels_find_the_optimum_or_bound_it(seed, width):
 @SEEDS
 def test_pairs_keep_an_optimal_plan_and_no_repeats(seed):
     case = tiny(seed)
-    graph = MachineRules(case.network, tolerance_of(case.problem, supply_of(case.problem)), GO).paired(case.dag)
+    graph = MachineRules(case.network, tolerance_of(case.problem, supply_of(case.problem)), GO).paired(case.dag, 10_000)
     least = math.inf
     for path in map(list, all_paths(graph)):
         runs = case.network.runs(graph.origin[path])
@@ -154,7 +158,10 @@ def test_timing_of_each_order(seed):
     ends = ordering.next_ends(case.dag, len(case.demand.jobs))
     for order in set(itertools.permutations(case.network.kinds.of_job.tolist())):
         own = [path for path in itertools.compress(case.paths, case.is_plan) if case.order(path) == order]
-        timed, early = sequence.timed_path(case.network, ints(order), GO), sequence.earliest_path(case.network, ints(order))
+        timed, early = (
+            sequence.timed_path(case.network, ints(order), GO),
+            sequence.earliest_path(case.network, ints(order)),
+        )
         assert bool(len(timed)) == bool(len(early)) == bool(own)
         if own:
             assert case.dag.cost[timed].sum() == pytest.approx(min(case.dag.cost[path].sum() for path in own))
@@ -195,8 +202,14 @@ def test_packing(seed):
 @functools.cache
 def tiny_shop(seed):
     rng = random.Random(seed)
-    machines = [replace(cases.paper_machine(), name=name, modes=cases.random_machine(rng, longest=0).modes[:1]) for name in "AB"]
-    jobs = [Job("a", 1, 5, machine="A", part="P"), Job("b", 1, 4, machine="B", after=["a"]), Job("c", 2, 3, machine="B", part="P")]
+    machines = [
+        replace(cases.paper_machine(), name=name, modes=cases.random_machine(rng, longest=0).modes[:1]) for name in "AB"
+    ]
+    jobs = [
+        Job("a", 1, 5, machine="A", part="P"),
+        Job("b", 1, 4, machine="B", after=["a"]),
+        Job("c", 2, 3, machine="B", part="P"),
+    ]
     problem = Problem([rng.randint(-2, 9) for _ in range(4)], machines, jobs, site=Site(power_limit=9))
     coupling = coupling_of(problem, supply_of(problem), 0.0)
     network = coupling.network
@@ -242,3 +255,24 @@ def test_dispatch_takes_the_earliest_place_with_room(seed):
         ends = ints([network.block, 0, network.last])
         found = dispatch.append(dag, coupling.all_terms, room, ends, step, network.step_of)
         assert list(network.runs(found)) == sorted(runs)[:1]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_annealing_keeps_true_accounts(seed):
+    """Its running cost and overdraft, after thousands of moves and undoings, are those of its path, added up anew."""
+    for draw in itertools.count(100 * seed):
+        problem = cases.mixed(draw, 3, 8, (20, 24), share=0.12, longest=3)
+        search = ShopSearch(problem.changed(site=Site(power_limit=14)), Task(Control(60)))
+        search.step()
+        if search.path is not None and problem.jobs:
+            break
+    dag, coupling, annealer = search.network.dag, search.coupling, search.annealer
+    best = annealer.run(search.path, 1e7)
+    path, node = [], 0
+    while node < search.network.last:
+        path.append(annealer.layout.leaving[node])
+        node = dag.head[path[-1]]
+    assert annealer.layout.figures[0] == pytest.approx(dag.cost[path].sum() - search.cost, abs=1e-6)
+    shared = slice(coupling.power_row, None)
+    assert annealer.layout.left[shared] == pytest.approx(coupling.room(ints(path)).left[shared], abs=1e-6)
+    assert not len(best) or coupling.cost(best) == pytest.approx(search.cost + annealer.layout.figures[3], abs=1e-6)

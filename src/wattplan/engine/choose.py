@@ -3,19 +3,16 @@
 import graphlib
 from collections import Counter
 from dataclasses import replace
-from functools import partial
 
-from wattplan.engine.control import Control
-from wattplan.engine.costs import supply_of
+from wattplan.engine.core.search import NoPlan, Search, Task
+from wattplan.engine.graph.costs import supply_of
+from wattplan.engine.machine.search import MachineSearch
 from wattplan.engine.peaks import PeakSearch
-from wattplan.engine.search import NoPlan, Search, Task
 from wattplan.engine.separate import SeparateSearch, independent_parts, site_couples
-from wattplan.engine.shop import FlowSearch, ShopSearch
-from wattplan.engine.single import MachineSearch
+from wattplan.engine.shop.search import FlowSearch, ShopSearch
 from wattplan.model import Problem
 
 METHODS = ("auto", "milp")
-SMALL_FLOW = 3000  # slots × ways to run jobs
 
 
 def search_for(problem: Problem, task: Task) -> Search:
@@ -28,7 +25,7 @@ def search_for(problem: Problem, task: Task) -> Search:
         if chained is None:
             return NoPlan(problem, task)
         problem, task = chained, task._replace(keep_order=has_choice_of_machine(problem))
-    if task.method == "milp" or (several and (task.keep_order or _has_dear_own_power(problem))):
+    if task.method == "milp" or (several and task.keep_order):
         return FlowSearch(problem, task)
     if site.demand_charge:
         return PeakSearch(problem, task, lambda capped: search_for(capped, task))
@@ -60,10 +57,3 @@ def with_order_as_links(problem: Problem) -> Problem | None:
     except graphlib.CycleError:
         return None
     return problem.changed(jobs=jobs)
-
-
-def _has_dear_own_power(problem: Problem) -> bool:
-    """Where feeding in earns more than buying costs, the tree's bound is loose; a small programme does better."""
-    supply = supply_of(problem)
-    small = problem.slots * sum(map(len, problem.ways)) < SMALL_FLOW
-    return small and bool(((supply.surplus > 0) & (supply.own > supply.bought)).any())

@@ -50,7 +50,12 @@ class Case(NamedTuple):
     def with_jobs(self, names: Iterable[str]) -> "Case":
         gone = set(self.open_jobs()) - set(names)
         jobs = [job for job in self.jobs if job.name not in gone]
-        return self._replace(jobs=tuple(replace(job, after=[name for name in job.after if name not in gone]) if job.after else job for job in jobs))
+        return self._replace(
+            jobs=tuple(
+                replace(job, after=[name for name in job.after if name not in gone]) if job.after else job
+                for job in jobs
+            )
+        )
 
     def keeping(self, kept: Iterable["Limit"]) -> "Case":
         gone = set(limits_of(self)) - set(kept)
@@ -68,7 +73,9 @@ class Case(NamedTuple):
             return self._replace(power_limit=self.power_limit + amount * POWER_STEP)
         if limit.is_gradual:
             moved: dict[str, Any] = {limit.key: limit.value(self) + (amount if limit.key == "deadline" else -amount)}
-            return self._replace(jobs=tuple(replace(job, **moved) if job.name == limit.owner else job for job in self.jobs))
+            return self._replace(
+                jobs=tuple(replace(job, **moved) if job.name == limit.owner else job for job in self.jobs)
+            )
         return self.keeping(other for other in limits_of(self) if other != limit)
 
 
@@ -118,7 +125,9 @@ class Limit(NamedTuple):
             return f"job {name} comes after {listed(value)}"
         if self.key == "part":
             return f"job {name} may not overlap another job of part {quoted(value)}"
-        return f"{name} needs changeovers" if self.key == "changeovers" else f"{name} must end as {quoted(value or 'off')}"
+        return (
+            f"{name} needs changeovers" if self.key == "changeovers" else f"{name} must end as {quoted(value or 'off')}"
+        )
 
     def mend(self, case: Case, amount: int) -> str:
         source, name = case.source, quoted(self.owner)

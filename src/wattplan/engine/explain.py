@@ -3,7 +3,6 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -11,9 +10,9 @@ import numpy as np
 from wattplan.base.text import counted, listed, quoted
 from wattplan.engine.choose import search_for
 from wattplan.engine.collisions import Case, Limit, limits_of
-from wattplan.engine.control import Control
-from wattplan.engine.costs import most_power
-from wattplan.engine.search import Task
+from wattplan.engine.core.control import Control
+from wattplan.engine.core.search import Task
+from wattplan.engine.graph.costs import most_power
 from wattplan.model import Problem
 
 T = TypeVar("T")
@@ -73,8 +72,16 @@ def _collision(case: Case, limited: bool) -> str:
     problem, names = case.problem(), case.open_jobs()
     horizon = f"the horizon of {problem.how_long(problem.slots)}"
     if not names:
-        return f"Even with no job to plan, these limits cannot be kept in {horizon}:" if limited else f"The machines cannot reach their final state in {horizon}."
-    work = sum(min(way.duration for way in ways) for job, ways in zip(problem.jobs, problem.ways, strict=True) if job.name in names)
+        return (
+            f"Even with no job to plan, these limits cannot be kept in {horizon}:"
+            if limited
+            else f"The machines cannot reach their final state in {horizon}."
+        )
+    work = sum(
+        min(way.duration for way in ways)
+        for job, ways in zip(problem.jobs, problem.ways, strict=True)
+        if job.name in names
+    )
     who = f"Job {quoted(names[0])} takes" if len(names) == 1 else f"Jobs {listed(names)} take"
     who = who if limited or len(names) == 1 else f"The {counted(len(names), 'job')} take"
     fit = "does" if len(names) == 1 else "do"
@@ -87,7 +94,11 @@ def _mends(case: Case, whole: Case, limits: list[Limit], judge: _Judge) -> Itera
     problem = whole.source
     most = 2 * problem.slots + sum(max(way.duration for way in ways) for ways in problem.ways) + _transitions(problem)
     for limit in [*limits, Limit("horizon")]:
-        steps = round(10 * (most_power(problem) + problem.site.per_slot("load", problem.slots).max())) + 1 if limit.key == "power_limit" else most
+        steps = (
+            round(10 * (most_power(problem) + problem.site.per_slot("load", problem.slots).max())) + 1
+            if limit.key == "power_limit"
+            else most
+        )
         for target, remark in (whole, ""), (case, " (other limits then still collide)"):
             amount = _least(target, limit, steps if limit.is_gradual else 1, judge)
             if amount:

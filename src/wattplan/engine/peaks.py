@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wattplan.engine.search import Search, Task
+from wattplan.engine.core.search import Search, Task
 from wattplan.model import Problem, Schedule
 
 STEP = 4e-9  # kW: two peaks closer than this are one
@@ -77,5 +77,7 @@ class PeakSearch(Search):
 
     def _search_under(self, cap: float) -> Search:
         site = self.problem.site
-        limit = np.minimum(site.per_slot("power_limit", self.problem.slots), cap) if cap < math.inf else site.power_limit
+        limit = (
+            np.minimum(site.per_slot("power_limit", self.problem.slots), cap) if cap < math.inf else site.power_limit
+        )
         return self.capped(self.problem.changed(site=replace(site, power_limit=limit, demand_charge=0.0)))

@@ -1,11 +1,10 @@
 """Solves machines that nothing couples apart from each other."""
 
 import math
-from collections.abc import Callable, Iterator
-from operator import attrgetter
+from collections.abc import Iterator
 
-from wattplan.engine.costs import Supply, most_power
-from wattplan.engine.search import Search, Task
+from wattplan.engine.core.search import Search, Task
+from wattplan.engine.graph.costs import Supply, most_power
 from wattplan.model import Problem, Schedule
 
 

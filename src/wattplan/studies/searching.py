@@ -7,9 +7,9 @@ from wattplan import solver
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted, suggestion
 from wattplan.engine.choose import METHODS, search_for
-from wattplan.engine.control import Control
+from wattplan.engine.core.control import Control
+from wattplan.engine.core.search import Search, Task
 from wattplan.engine.kernels import jit
-from wattplan.engine.search import Search, Task
 from wattplan.model import Outcome, Problem, Schedule
 from wattplan.model.values import settle
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from wattplan.base.errors import InputError
-from wattplan.engine import blocks
+from wattplan.engine.machine import blocks
 from wattplan.model import Outcome, Problem, Progress
 from wattplan.solver import solve
 from wattplan.theory.lower_bounds import lb1, lb2, lb3, proved_cost

@@ -6,7 +6,7 @@ import numpy as np
 
 from wattplan.base.errors import InputError
 from wattplan.base.text import counted
-from wattplan.engine.closed_forms import beyond_the_paper
+from wattplan.engine.machine.closed_forms import beyond_the_paper
 from wattplan.model import Problem, Transition
 from wattplan.model.values import Floats, one
 

@@ -3,7 +3,7 @@
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from wattplan.engine import closed_forms
+from wattplan.engine.machine import closed_forms
 from wattplan.model import Placement, Problem, Schedule
 from wattplan.theory.notation import NotGiven, terms_where_off_is_best
 

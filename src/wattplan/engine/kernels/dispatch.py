@@ -33,7 +33,7 @@ def excesses(terms: Terms, room: Room, arcs: Ints) -> Floats:
     """What each arc costs beyond its own cost."""
     costs = np.empty(len(arcs))
     for at in range(len(arcs)):
-        costs[at] = _excess(terms, room, int(arcs[at]))
+        costs[at] = _excess(terms, room, arcs[at])
     return costs
 
 

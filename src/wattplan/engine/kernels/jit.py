@@ -1,9 +1,13 @@
 """The one way to declare a kernel: cached where possible, free of the GIL, and typed by its annotations."""
 
 import inspect
+import os
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from subprocess import DEVNULL, Popen
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
@@ -41,8 +45,8 @@ _ready = threading.Event()
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
-    """A function that only kernels call; it stands above its callers. It makes no arrays, and so needs no reference counts."""
-    _helpers.append(numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+    """A function that only kernels call; it stands above its callers. It makes no arrays, so counts no references."""
+    _helpers.append(numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function))
     return cast(Callable[P, R], _helpers[-1])
 
 
@@ -88,22 +92,49 @@ class _Refusal(event.Listener):  # type: ignore[misc]
         pass
 
 
+def _loaded(kernels: list[Any]) -> bool:
+    try:
+        with event.install_listener("numba:compile", _Refusal()):
+            for function in kernels:
+                _compile(function)
+    except _NotCached:
+        return False
+    return True
+
+
+def compile_files(modules: list[str]) -> None:
+    for module in modules:
+        import_module(module)
+        kernels = [function for function in _kernels if function.__module__ == module]
+        if not _loaded(kernels):
+            for function in [function for function in _helpers if function.__module__ == module] + kernels:
+                _compile(function)
+
+
 def prepare() -> None:
     """Loads or compiles every kernel, so that no search spends its time limit on that."""
     with _lock:
-        if _ready.is_set() or numba.config.DISABLE_JIT:
-            return
-        try:
-            with event.install_listener("numba:compile", _Refusal()):
-                for function in _kernels:
-                    _compile(function)
-        except _NotCached:
-            _compile_missing()
+        if not (_ready.is_set() or numba.config.DISABLE_JIT or _loaded(_kernels)):
+            if sys.stderr:
+                print(
+                    "Compiling the solver for this processor, once; this takes up to 30 s.", file=sys.stderr, flush=True
+                )
+            _compile_all()
         _ready.set()
 
 
-def _compile_missing() -> None:
-    if sys.stderr:
-        print("Compiling the solver for this processor; this takes about 30 s, once.", file=sys.stderr, flush=True)
-    for function in _helpers + _kernels:
-        _compile(function)
+def _compile_all() -> None:
+    """A second process fills the cache from the other end of the list. If it fails, this one does it all."""
+    modules = sorted({function.__module__ for function in _kernels})
+    code = f"from {__name__} import compile_files; compile_files({modules[: len(modules) // 3 : -1]})"
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    other = None
+    if sys.executable and (os.cpu_count() or 1) > 1 and _kernels[0].stats.cache_path and not hasattr(sys, "frozen"):
+        with suppress(OSError):
+            other = Popen([sys.executable, "-c", code], env=environment, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+    try:
+        compile_files(modules)
+    finally:
+        if other:
+            other.kill()
+            other.wait()

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from wattplan.engine.core.relaxation import solve_small
+from wattplan.engine.graph.kinds import demand_of, earlier_kinds
+from wattplan.engine.graph.rows import Coupling
+from wattplan.engine.graph.tolerance import Tolerance
 from wattplan.engine.kernels import dispatch
 from wattplan.engine.kernels.data import Dag, dag_of, ints
 from wattplan.engine.kernels.jit import Flags, Ints
-from wattplan.engine.kinds import demand_of, earlier_kinds
-from wattplan.engine.relaxation import solve_small
-from wattplan.engine.rows import Coupling
-from wattplan.engine.tolerance import Tolerance
 
 
 class Resolver:
@@ -66,7 +66,11 @@ class Resolver:
         np.minimum.at(deadline, coupling.earlier, start[coupling.later])
         arcs = dag.origin[dag.first[source] : dag.first[source + network.block]]
         arcs = arcs[(numbers[dag.kind[arcs]] > 0) | (dag.kind[arcs] == 0)]
-        arcs = arcs[(network.starts(arcs) >= release[dag.kind[arcs]]) & (network.ends(arcs) <= deadline[dag.kind[arcs]])]
+        arcs = arcs[
+            (network.starts(arcs) >= release[dag.kind[arcs]]) & (network.ends(arcs) <= deadline[dag.kind[arcs]])
+        ]
         cost = dag.cost[arcs] + dispatch.excesses(coupling.all_terms, coupling.room(others), arcs)
         arcs, cost = arcs[cost < np.inf], cost[cost < np.inf]
-        return dag_of(network.block + 1, dag.tail[arcs] - source, dag.head[arcs] - source, numbers[dag.kind[arcs]], cost, arcs)
+        return dag_of(
+            network.block + 1, dag.tail[arcs] - source, dag.head[arcs] - source, numbers[dag.kind[arcs]], cost, arcs
+        )

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wattplan.engine.graph.kinds import earlier_kinds
+from wattplan.engine.graph.rows import Coupling
 from wattplan.engine.kernels import dispatch
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Floats, Ints
-from wattplan.engine.kinds import earlier_kinds
-from wattplan.engine.rows import Coupling
 
 
 class Wishes(NamedTuple):
@@ -91,7 +91,9 @@ class _Floor:
     def _extension(self, machine: int, step: int, start: int) -> Ints:
         network = self.network
         source = machine * network.block
-        ends = ints([self.node[machine], source + 1 + min(start, network.span) * network.states, source + network.block])
+        ends = ints(
+            [self.node[machine], source + 1 + min(start, network.span) * network.states, source + network.block]
+        )
         self._use(self.loose[machine], 1.0)
         arcs = dispatch.append(network.dag, self.coupling.all_terms, self.room, ends, step, network.step_of)
         self._use(self.loose[machine], -1.0)
@@ -120,4 +122,6 @@ class _Floor:
     def path(self) -> Ints:
         if not all(len(arcs) for arcs in self.loose):
             return ints([])
-        return np.concatenate([arcs for fixed, loose in zip(self.fixed, self.loose, strict=True) for arcs in (*fixed, loose)])
+        return np.concatenate(
+            [arcs for fixed, loose in zip(self.fixed, self.loose, strict=True) for arcs in (*fixed, loose)]
+        )

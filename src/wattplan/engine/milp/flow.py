@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wattplan.engine.graph.network import Network
+from wattplan.engine.graph.rows import Coupling, linear_supply
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Floats, Ints
-from wattplan.engine.network import Network
-from wattplan.engine.programme import Programme
-from wattplan.engine.rows import Coupling, linear_supply
+from wattplan.engine.milp.programme import Programme
 from wattplan.model import Problem
 
 
@@ -125,9 +125,16 @@ class FlowModel:
         for machine in range(len(self.network.machines)):
             runs = np.flatnonzero((self.network.machine_of(self.arcs) == machine) & (self.kind > 0))
             marks = programme.columns("mark", np.zeros(len(slots) + 1), 0, top) + slots
-            rising, passed = (programme.rows(name, 0, np.full(len(slots), np.inf)) + slots for name in ("rising", "passed"))
+            rising, passed = (
+                programme.rows(name, 0, np.full(len(slots), np.inf)) + slots for name in ("rising", "passed")
+            )
             ahead = programme.rows("ahead", -np.inf, np.full(len(slots), top)) + slots
-            for rows, columns, weight in (rising, marks, -1), (rising, marks + 1, 1), (passed, marks + 1, 1), (ahead, marks, 1):
+            for rows, columns, weight in (
+                (rising, marks, -1),
+                (rising, marks + 1, 1),
+                (passed, marks + 1, 1),
+                (ahead, marks, 1),
+            ):
                 programme.add(rows, columns, weight)
             programme.add(passed[self.start[runs]], runs, -self.kind[runs])
             programme.add(ahead[self.start[runs]], runs, top - self.kind[runs])

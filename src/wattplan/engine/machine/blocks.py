@@ -1,40 +1,25 @@
-"""Stages 1 to 3: price the work, find the cheapest blocks that hold all of it, and pack the jobs into them."""
+"""Finds the cheapest blocks of time that hold all the work, and packs the jobs into them."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from wattplan.engine.costs import supply_of
+from wattplan.engine.core.relaxation import bound_of, table_bound, work_table
+from wattplan.engine.core.rewards import PricedWork, price_work
+from wattplan.engine.graph.costs import supply_of
+from wattplan.engine.graph.kinds import kinds_of
+from wattplan.engine.graph.network import Network
+from wattplan.engine.graph.tolerance import Tolerance, tolerance_of
 from wattplan.engine.kernels import jit, packing, paths, table, timing
-from wattplan.engine.kernels.data import Demand, Reduced, ints, total_work
+from wattplan.engine.kernels.data import Demand, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints, IntTable
-from wattplan.engine.kinds import kinds_of
-from wattplan.engine.network import Network
-from wattplan.engine.relaxation import bound_of, table_bound, work_table
-from wattplan.engine.sequence import affordable_reach, timed_path
-from wattplan.engine.tolerance import Tolerance, tolerance_of
+from wattplan.engine.machine.sequence import affordable_reach, timed_path
 from wattplan.model import Problem
 
 PACKING_TRIES = 300  # for each block
 FIRST_CELLS = 400_000
 MIDDLE_CELLS = 15_000_000
 MOST_CELLS = 60_000_000
-
-
-class PricedWork(NamedTuple):
-    rewards: Floats
-    reduced: Reduced
-    around: tuple[float, float]  # prices at which the shortest path has too little work, and too much
-
-
-def price_work(network: Network, tolerance: Tolerance, stop: Flags) -> PricedWork | None:
-    """None proves that there is no plan."""
-    dag, demand = network.dag, network.kinds.demand
-    price, low, high = paths.price_work(dag, demand, total_work(demand), 2 * tolerance.ceiling, stop)
-    if np.isnan(price):
-        return None
-    return PricedWork(price * demand.work, paths.reduce(dag, demand, price * demand.work), (low, high))
 
 
 def are_alike(network: Network) -> bool:
@@ -55,7 +40,9 @@ def cheapest_blocks(
     """
     bound = bound_of(priced.reduced)
     for cells, guided in (FIRST_CELLS, False), (MIDDLE_CELLS, False), (MIDDLE_CELLS, True), (MOST_CELLS, False):
-        proved, path = _widening(network, priced, tolerance, cells, _mixed_flow(network, priced) if guided else None, stop)
+        proved, path = _widening(
+            network, priced, tolerance, cells, _mixed_flow(network, priced) if guided else None, stop
+        )
         bound = bound if guided else max(bound, proved)
         yield bound, path
         if stop[0] or (len(path) and not guided):

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wattplan.engine.graph.kinds import earlier_kinds
+from wattplan.engine.graph.network import Network
 from wattplan.engine.kernels import ordering, timing
 from wattplan.engine.kernels.data import Demand, ints
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
-from wattplan.engine.kinds import earlier_kinds
-from wattplan.engine.network import Network
 
 MOST_CELLS = 300_000_000  # of four bytes, in one table
 

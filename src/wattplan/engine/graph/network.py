@@ -1,20 +1,20 @@
 """State graphs unrolled over time, and the way from their paths back to plans."""
 
 from functools import cached_property, lru_cache
-from operator import itemgetter
 from itertools import accumulate
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from wattplan.base import limits
-from wattplan.engine.costs import ArcCosts, Supply, job_pieces
+from wattplan.engine.graph.costs import ArcCosts, Supply, job_pieces
+from wattplan.engine.graph.kinds import Kinds
+from wattplan.engine.graph.states import Move, Piece, state_graph
 from wattplan.engine.kernels import timing
 from wattplan.engine.kernels.data import Dag, ints
 from wattplan.engine.kernels.jit import Ints
 from wattplan.engine.kernels.unroll import Steps, unroll
-from wattplan.engine.kinds import Kinds
-from wattplan.engine.states import Move, Piece, state_graph
 from wattplan.model import Machine, Placement, Problem, Schedule, Way
 
 
@@ -108,7 +108,11 @@ class Network:
                 first, last = self.dag.first[self.nodes(ints([0, 1]) + at * self.span + placed.start)]
                 for arc in (first + np.flatnonzero(self.dag.kind[first:last] == kind)).tolist():
                     way = self.steps[self.step_of[arc]].way
-                    if way and placed.end in (None, placed.start + way.duration) and placed.option in (None, way.option):
+                    if (
+                        way
+                        and placed.end in (None, placed.start + way.duration)
+                        and placed.option in (None, way.option)
+                    ):
                         return int(arc)
         return -1
 

@@ -5,30 +5,31 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wattplan.engine import blocks, sequence, tree
-from wattplan.engine.branching import MachineRules
-from wattplan.engine.closed_forms import closed_form
-from wattplan.engine.dispatching import Dispatcher
-from wattplan.engine.flow import like_machines
-from wattplan.engine.milp import growing_cores
-from wattplan.engine.rows import Coupling
-from wattplan.engine.improve import Improver
+from wattplan.engine.core import tree
+from wattplan.engine.core.relaxation import Beam, beam, bound_of, most_labels, through
+from wattplan.engine.core.rewards import PricedWork, Rewards, price_work, rising_rewards
+from wattplan.engine.core.rounds import PathSearch
+from wattplan.engine.graph.dispatching import Dispatcher
+from wattplan.engine.graph.kinds import kinds_of
+from wattplan.engine.graph.network import Network
+from wattplan.engine.graph.rows import Coupling
 from wattplan.engine.kernels import paths, timing
 from wattplan.engine.kernels.data import ints, part_of
 from wattplan.engine.kernels.jit import Floats, Ints
-from wattplan.engine.kinds import kinds_of
-from wattplan.engine.network import Network
-from wattplan.engine.relaxation import beam, bound_of, most_labels, through
-from wattplan.engine.rewards import Rewards, rising_rewards
-from wattplan.engine.rounds import ROUND_EFFORT, PathSearch, Work
+from wattplan.engine.machine import blocks, sequence
+from wattplan.engine.machine.closed_forms import closed_form
+from wattplan.engine.machine.improve import Improver
+from wattplan.engine.machine.rules import MachineRules
+from wattplan.engine.milp.flow import like_machines
+from wattplan.engine.milp.proofs import growing_cores
 
-import os
 FEW_KINDS = 25  # with these on like machines, the tree would try each plan once for each machine
 BEAM_CELLS = 10_000_000
-BEAM_SHARE = float(os.environ.get("BS", 0.1))
 
 
 class MachineSearch(PathSearch):
+    beam_share = 0.15
+
     @property
     def begins_quickly(self) -> bool:
         return self.problem.slots <= 3000 and len(self.problem.jobs) <= 300 and len(self.problem.machines) == 1
@@ -38,7 +39,7 @@ class MachineSearch(PathSearch):
         self.network = Network(problem, kinds_of(problem), self.supply, self.tolerance.nudge)
         self.demand = self.network.kinds.demand
         self._first_plans()
-        priced = None if self.proved else blocks.price_work(self.network, self.tolerance, stop)
+        priced = None if self.proved else price_work(self.network, self.tolerance, stop)
         if priced is None:
             return self.raise_bound(self.cutoff)
         self.raise_bound(bound_of(priced.reduced))
@@ -86,7 +87,7 @@ class MachineSearch(PathSearch):
         if not self.control.stopped:
             self.raise_bound(self.cutoff)
 
-    def _pack_blocks(self, priced: blocks.PricedWork) -> Iterator[None]:
+    def _pack_blocks(self, priced: PricedWork) -> Iterator[None]:
         self.method = "block packing"
         for bound, relaxed in blocks.cheapest_blocks(self.network, priced, self.tolerance, self.control.flag):
             self.raise_bound(bound)
@@ -101,48 +102,37 @@ class MachineSearch(PathSearch):
             yield
         self.orders = sequence.fitting_orders(self.network, stop)
         for _ in range(2):
-            self._find_order()
+            if self.path is None:
+                self.offer_back_to_back(self._fitted_path())
         self._retime()
         self.rewards, plan = Rewards(start, -math.inf, start), ints([]) if self.path is None else self.path
         for turn, rewards in enumerate(rising_rewards(dag, self.demand, start, plan, lambda: self.cutoff, stop)):
             self.rewards = max(self.rewards, rewards, key=lambda found: found.bound)
             self.raise_bound(rewards.bound)
-            if turn % 3 == 0 and not self.finished:
-                self._beam(4)
+            if turn % 3 == 0 and not self.finished and (found := self.beam(4)):
+                self.take([tree.Ledger(self.cutoff, 0, [found.path], found.bound)])
+                self._retime()
             yield
 
     def _prove(self) -> Iterator[None]:
-        width, spent = 16, 0.0
-        while width <= 256 and spent < ROUND_EFFORT:
-            spent, width = spent + self._beam(width), 4 * width
-            yield
+        for gained in self.first_beams():
+            yield self._retime() if gained else None
         self.method, self.improver = "branch and bound", Improver(self.demand, self.control.flag)
         rules = MachineRules(self.network, self.tolerance, self.control.flag)
         root = tree.root_of(self.network.dag, self._through() < self.cutoff, self.rewards.values, self.rewards.bound)
-        for turn, gained in enumerate(self.rounds(rules, root, self._improvement), 1):
-            if gained:
-                self._retime()
-            self._find_order()
-            affordable = width * len(self.network.dag.first) < 10 * most_labels(self.demand)
-            if affordable and 3 * spent < BEAM_SHARE * turn * ROUND_EFFORT and not self.finished:
-                spent, width = spent + self._beam(width), 4 * width
-            yield
+        for gained in self.rounds(rules, root):
+            yield self._retime() if gained else None
 
-    def _improvement(self) -> Work | None:
+    def improve(self, ledger: tree.Ledger) -> None:
         if self.path is None:
-            return None
+            return ledger.plans.append(self._fitted_path())
         if self.cost < self.improver.focused:
             self.improver.focus(self.network.dag, self.rewards.values, self.path)
+        ledger.plans.append(self.improver.walk(ledger.effort, 0.2 * (self.cost - self.bound)))
 
-        def walk(ledger: tree.Ledger) -> list[tree.Node]:
-            ledger.plans.append(self.improver.walk(ledger.effort, float(os.environ.get("SL", 0.2)) * (self.cost - self.bound)))
-            return []
-
-        return walk
-
-    def _find_order(self) -> None:
-        if self.path is None and (order := next(self.orders, None)) is not None:
-            self._offer_earliest(order)
+    def _fitted_path(self) -> Ints:
+        order = next(self.orders, None)
+        return ints([]) if order is None else sequence.earliest_path(self.network, order)
 
     def _retime(self) -> None:
         if self.path is not None:
@@ -153,12 +143,11 @@ class MachineSearch(PathSearch):
     def _through(self) -> Floats:
         return through(self.network.dag, paths.reduce(self.network.dag, self.demand, self.rewards.values))
 
-    def _beam(self, width: int) -> float:
+    def beam(self, width: int) -> Beam | None:
         keep, rewards = self._through() < self.cutoff, self.rewards
         core = part_of(self.network.dag, keep)
+        if width > 16 and width * len(core.first) > 20 * most_labels(self.demand):
+            return None
         reduced = paths.reduce(core, self.demand, rewards.values)
         found = beam(core, self.demand, reduced, self.cutoff, width, BEAM_CELLS, self.control.flag, rewards.flow[keep])
-        if self.offer(core.origin[found.path]):
-            self._retime()
-        self.raise_bound(min(found.bound, self.cutoff))
-        return found.effort + 30 * len(keep)
+        return Beam(core.origin[found.path], found.bound, found.effort + 30 * len(keep))

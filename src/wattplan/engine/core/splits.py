@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wattplan.engine.graph.network import Network
 from wattplan.engine.kernels.data import Dag, Demand
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
-from wattplan.engine.network import Network
 
 Split = tuple[Flags, Flags]
 _NEIGHBOURS = np.bartlett(25)

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from wattplan.engine.graph.network import Network, Step
 from wattplan.engine.kernels.jit import Ints
-from wattplan.engine.network import Network, Step
 from wattplan.model import Placement, Schedule, Span
 
 

@@ -4,23 +4,29 @@ from functools import cached_property
 
 import numpy as np
 
-from wattplan.engine import splits
+from wattplan.engine.core import splits
+from wattplan.engine.core.relaxation import (
+    beam,
+    bound_of,
+    counted,
+    empty_dag,
+    mean_flow,
+    new_ascent,
+    through,
+    written_dag,
+)
+from wattplan.engine.core.tree import Ledger, Node, Relaxed
+from wattplan.engine.graph.network import Network
+from wattplan.engine.graph.tolerance import Tolerance
 from wattplan.engine.kernels import pairs, paths, timing
 from wattplan.engine.kernels.data import Dag, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Table
-from wattplan.engine.network import Network
-from wattplan.engine.relaxation import beam, bound_of, counted, empty_dag, mean_flow, new_ascent, through, written_dag
-from wattplan.engine.tolerance import Tolerance
-from wattplan.engine.tree import Ledger, Node, Relaxed
-
-import os
 
 PAIRED, COUNTED = 1, 2
-PAIRED_ARCS = int(os.environ.get("PA", 100_000))
-COUNTED_ARCS = int(os.environ.get("CA", 100_000))
-PASSES = int(os.environ.get("PS", 4))
-WIDTH = int(os.environ.get("WI", 8))
-CANDS = int(os.environ.get("NC", 1))
+PAIRED_ARCS = 400_000
+COUNTED_ARCS = 100_000
+PASSES = 3  # for each kind
+WIDTH = 8  # of the beam at each node
 
 
 class MachineRules:
@@ -49,7 +55,10 @@ class MachineRules:
         return found.bound
 
     def refine(self, dag: Dag, node: Node, ledger: Ledger) -> tuple[Dag, int] | None:
-        if not node.refined & PAIRED and (paired := self.paired(dag)):
+        # While the gap is wide it lies in the machine's states, which are quicker to split in a small graph.
+        job_cost = np.abs(dag.cost[dag.kind > 0]).mean() if dag.kind.any() else 0
+        most = PAIRED_ARCS if ledger.cutoff - node.bound < 0.25 * job_cost else PAIRED_ARCS // 8
+        if not node.refined & PAIRED and (paired := self.paired(dag, most)):
             return paired, node.refined | PAIRED
         if not node.refined & COUNTED and 3 * len(dag.tail) < COUNTED_ARCS:
             reduced, work = paths.reduce(dag, self.demand, node.duals), self.demand.work
@@ -59,10 +68,10 @@ class MachineRules:
         return None
 
     def splits(self, dag: Dag, node: Node, flow: Floats) -> list[splits.Split]:
-        return splits.candidates(dag, self.demand, self.facts.of(dag), flow, 2 if node.depth < 4 else CANDS)
+        return splits.candidates(dag, self.demand, self.facts.of(dag), flow, 2 if node.depth < 4 else 1)
 
-    def paired(self, dag: Dag) -> Dag | None:
-        facts, out = self.facts.of(dag), empty_dag(PAIRED_ARCS)
+    def paired(self, dag: Dag, most: int) -> Dag | None:
+        facts, out = self.facts.of(dag), empty_dag(most)
         tie = 1e-13 * self.tolerance.scale / self.tolerance.jobs
         swaps = pairs.Swaps(facts.start, facts.end, self._costs, ints(self._groups), tie)
         count = pairs.pair_up(dag, self.demand, swaps, out)

@@ -1,12 +1,12 @@
-"""Stage 5: improves a plan by solving a few stretches of time again, with the rest pinned."""
+"""Improves a plan by solving a few stretches of time again, with the rest pinned."""
 
 import numpy as np
 
+from wattplan.engine.core.relaxation import solve_small, through
+from wattplan.engine.graph.kinds import demand_of, earlier_kinds
 from wattplan.engine.kernels import paths, stretches, timing
 from wattplan.engine.kernels.data import Dag, Demand, ints, part_of
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
-from wattplan.engine.kinds import demand_of, earlier_kinds
-from wattplan.engine.relaxation import solve_small, through
 
 CALL_EFFORT = 500_000  # effort counts nanoseconds roughly, but never reads a clock, so that runs repeat
 

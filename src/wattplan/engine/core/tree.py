@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from wattplan.engine.core.splits import Split
 from wattplan.engine.kernels.data import Dag, part_of
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
-from wattplan.engine.splits import Split
 
 MOST_BYTES = 600_000_000
 
@@ -42,6 +42,7 @@ class Ledger:
     cutoff: float
     effort: float
     plans: list[Ints] = field(default_factory=list)  # paths of the whole network
+    bound: float = -np.inf  # on all other plans
 
 
 class Rules(Protocol):
@@ -61,8 +62,9 @@ class Rules(Protocol):
     def splits(self, dag: Dag, node: Node, flow: Floats) -> Iterable[Split]: ...
 
 
-def root_of(dag: Dag, keep: Flags, duals: Floats, bound: float) -> Node:
-    return Node(bound, dag, np.packbits(keep), duals, np.zeros(0, np.int32), duals[:0], -1, 0)
+def root_of(dag: Dag, keep: Flags | None, duals: Floats, bound: float) -> Node:
+    bits = np.packbits(np.ones(len(dag.tail), np.bool_) if keep is None else keep)
+    return Node(bound, dag, bits, duals, np.zeros(0, np.int32), duals[:0], -1, 0)
 
 
 def size_of(nodes: list[Node]) -> int:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wattplan.engine.flow import FlowModel
+from wattplan.engine.core.rounds import PathSearch
+from wattplan.engine.graph.costs import supply_of
+from wattplan.engine.graph.rows import Coupling, coupling_of
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Flags, Floats
-from wattplan.engine.rounds import PathSearch
-from wattplan.engine.rows import Coupling, coupling_of
-from wattplan.engine.costs import supply_of
+from wattplan.engine.milp.flow import FlowModel
 from wattplan.model import Problem
 
 
@@ -28,7 +28,9 @@ def solve_flow(search: PathSearch, coupling: Coupling, keep: Flags, outside: flo
         search.raise_bound(outside)
         return True
     factor = 1 / tolerance.grain if tolerance.grain > 1e-7 * tolerance.scale else 1e6 / tolerance.scale
-    completed = model.programme.solve(search.control, factor, found, lambda bound: search.raise_bound(min(bound, outside)))
+    completed = model.programme.solve(
+        search.control, factor, found, lambda bound: search.raise_bound(min(bound, outside))
+    )
     if completed and least[0] < math.inf:  # HiGHS's figure for its optimum is less exact than the plan's own cost
         search.raise_bound(min(tolerance.cutoff(least[0]), outside))
     return completed

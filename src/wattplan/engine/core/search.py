@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from wattplan.engine.control import Control
-from wattplan.engine.costs import supply_of
-from wattplan.engine.tolerance import tolerance_of
+from wattplan.engine.core.control import Control
+from wattplan.engine.graph.costs import supply_of
+from wattplan.engine.graph.tolerance import tolerance_of
 from wattplan.model import Problem, Schedule
 
 

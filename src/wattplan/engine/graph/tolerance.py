@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattplan.engine.costs import Supply, grain_of, powers_of
+from wattplan.engine.graph.costs import Supply, grain_of, powers_of
 from wattplan.model import Problem
 
 

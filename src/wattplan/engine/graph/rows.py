@@ -1,20 +1,19 @@
 """What couples the machines of a network, as rows over its arcs: jobs, power, parts and precedence."""
 
-import os
 from collections import Counter
 from functools import cached_property
 
 import numpy as np
 
 from wattplan.base import limits
-from wattplan.engine.costs import POWER_SLACK, Supply, grain_of, most_power
-from wattplan.engine.kinds import kinds_of
-from wattplan.model import Problem
+from wattplan.engine.graph.costs import POWER_SLACK, Supply, grain_of, most_power
+from wattplan.engine.graph.kinds import kinds_of
+from wattplan.engine.graph.network import Network, Step
 from wattplan.engine.kernels.coupled import Rows, Terms
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.dispatch import Room, usage
 from wattplan.engine.kernels.jit import Floats, Ints
-from wattplan.engine.network import Network, Step
+from wattplan.model import Problem
 
 Term = tuple[int, int, int, int, float]  # first row of the group, shift from the arc's start, length, last row, weight
 
@@ -63,16 +62,17 @@ class Coupling:
         demand, supply = self.network.kinds.demand, self.supply
         limit, least, most = np.zeros(self.size), np.zeros(self.size), np.full(self.size, np.inf)
         pace = np.ones(self.size)
-        limit[: self.kinds], least[: self.kinds], pace[: self.kinds] = demand.jobs, -np.inf, float(os.environ.get("PK", 1)) * demand.work
+        limit[: self.kinds], least[: self.kinds], pace[: self.kinds] = demand.jobs, -np.inf, demand.work
         powers = [piece.power for step in self.network.steps if step.kind for piece in step.pieces]
         pace[self.power_row : self.part_row] = 1 / (float(np.mean(np.square(powers or [1]))) or 1)
         if self.has_limit:
             limit[self.power_row : self.surplus_row] = self._reachable(np.minimum(supply.room, self.most_power + 1))
         if self.has_surplus:
             limit[self.surplus_row : self.part_row] = supply.surplus
-            most[self.surplus_row : self.part_row] = np.where(supply.surplus > 0, np.maximum(supply.bought - supply.own, 0), 0)
+            most[self.surplus_row : self.part_row] = np.where(
+                supply.surplus > 0, np.maximum(supply.bought - supply.own, 0), 0
+            )
         limit[self.part_row : self.link_row] = 1
-        pace[self.link_row :] = float(os.environ.get("PL", 1))
         return Rows(limit, least, most, pace)
 
     def _reachable(self, room: Floats) -> Floats:

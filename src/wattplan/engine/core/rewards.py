@@ -1,17 +1,34 @@
-"""Finds the reward for each kind of job that gives the best bound on a whole network."""
+"""Finds the rewards that give the best bound on a whole network: one for a slot of work, or one for each kind."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from wattplan.engine.core.relaxation import bound_of, mean_flow, new_ascent, through
+from wattplan.engine.graph.network import Network
+from wattplan.engine.graph.tolerance import Tolerance
 from wattplan.engine.kernels import paths
-from wattplan.engine.kernels.data import Dag, Demand, part_of
+from wattplan.engine.kernels.data import Dag, Demand, Reduced, part_of, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
-from wattplan.engine.relaxation import bound_of, mean_flow, new_ascent, through
 
 SAMPLE_ARCS = 150_000
 ROUNDS = 6
+
+
+class PricedWork(NamedTuple):
+    rewards: Floats
+    reduced: Reduced
+    around: tuple[float, float]  # prices at which the shortest path has too little work, and too much
+
+
+def price_work(network: Network, tolerance: Tolerance, stop: Flags) -> PricedWork | None:
+    """None proves that there is no plan."""
+    dag, demand = network.dag, network.kinds.demand
+    price, low, high = paths.price_work(dag, demand, total_work(demand), 2 * tolerance.ceiling, stop)
+    if np.isnan(price):
+        return None
+    return PricedWork(price * demand.work, paths.reduce(dag, demand, price * demand.work), (low, high))
 
 
 class Rewards(NamedTuple):
@@ -20,9 +37,13 @@ class Rewards(NamedTuple):
     flow: Floats
 
 
-def rising_rewards(dag: Dag, demand: Demand, start: Floats, plan: Ints, goal: Callable[[], float], stop: Flags) -> Iterator[Rewards]:
+def rising_rewards(
+    dag: Dag, demand: Demand, start: Floats, plan: Ints, goal: Callable[[], float], stop: Flags
+) -> Iterator[Rewards]:
     """Better and better rewards. A large graph is climbed on a sample, which holds `plan` and so has a summit."""
     jobs = dag.kind > 0
+    if not jobs.any():
+        return
     step = 0.5 * float(np.abs(dag.cost[jobs]).mean()) or 1e-3 * abs(goal()) or 1e-3
     ascent, rng = new_ascent(dag, demand, start, step), np.random.default_rng(0)
     share = SAMPLE_ARCS / jobs.sum() if len(plan) and len(start) > 100 else 1.0

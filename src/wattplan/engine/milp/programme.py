@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wattplan.engine.control import Control
+from wattplan.engine.core.control import Control
 from wattplan.engine.kernels.jit import Floats
 
 
@@ -48,7 +48,9 @@ class Programme:
         model.row_lower_, model.row_upper_ = (np.concatenate([block[at] for block in self._rows]) for at in (1, 2))
         model.a_matrix_.start_ = np.searchsorted(columns[order], np.arange(self.width + 1))
         model.a_matrix_.index_, model.a_matrix_.value_ = rows[order], values[order].astype(np.float64)
-        model.integrality_ = [kinds.kInteger if block[4] else kinds.kContinuous for block in self._columns for _ in block[1]]
+        model.integrality_ = [
+            kinds.kInteger if block[4] else kinds.kContinuous for block in self._columns for _ in block[1]
+        ]
         if named:
             model.col_names_, model.row_names_ = _names(self._columns), _names(self._rows)
         highs: Any = highspy.Highs()
@@ -64,7 +66,11 @@ class Programme:
             return path.read_bytes()
 
     def solve(
-        self, control: Control, factor: float, found: Callable[[Sequence[float]], object], proved: Callable[[float], None]
+        self,
+        control: Control,
+        factor: float,
+        found: Callable[[Sequence[float]], object],
+        proved: Callable[[float], None],
     ) -> bool:
         """Reports solutions and bounds as they come, and tells whether the search was completed.
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wattplan.engine.graph.kinds import Kind
+from wattplan.engine.graph.states import SINK, SOURCE, Move, Piece
 from wattplan.engine.kernels.jit import Flags, Floats
-from wattplan.engine.kinds import Kind
-from wattplan.engine.states import SINK, SOURCE, Move, Piece
 from wattplan.model import Machine, Problem, Span, Way
 from wattplan.model.values import Ranges
 

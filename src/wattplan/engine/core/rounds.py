@@ -1,0 +1,109 @@
+"""A search whose plans are paths of one network, and its last stage: a tree, a beam and an improver side by side."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+
+from wattplan.engine.core import tree
+from wattplan.engine.core.relaxation import Beam
+from wattplan.engine.core.search import Search
+from wattplan.engine.graph.network import Network
+from wattplan.engine.graph.plans import schedule_of
+from wattplan.engine.kernels.jit import Ints
+from wattplan.model import Schedule
+
+ROUND_EFFORT = 1e8
+GROWTH = 4  # of the beam's width
+
+
+class PathSearch(Search):
+    network: Network
+    path: Ints | None = None
+    earliest: Ints | None = None
+    width = 16  # of the next beam
+    beam_effort = 0.0  # of the last one
+    beam_share: float  # of the effort in the rounds
+
+    def schedule(self) -> Schedule | None:
+        return None if self.path is None else schedule_of(self.network, self.network.split(self.path))
+
+    def back_to_back_plan(self) -> Schedule | None:
+        return None if self.earliest is None else schedule_of(self.network, self.network.split(self.earliest))
+
+    def cost_of(self, path: Ints) -> float:
+        return float(self.network.dag.cost[path].sum())
+
+    def offer(self, path: Ints) -> bool:
+        """Takes a path that is cheaper than the best, or as cheap with fewer starts."""
+        cost = self.cost_of(path) if len(path) else math.inf
+        better = cost < min(self.cost - self.tolerance.nudge / 2, self.tolerance.ceiling)
+        if better:
+            self.path, self.cost = path, cost
+        return better
+
+    def offer_back_to_back(self, path: Ints) -> None:
+        """The first of these that is a plan is the one that savings are measured against."""
+        if self.earliest is None and len(path) and (cost := self.cost_of(path)) < math.inf:
+            self.earliest = path
+            self.back_to_back = cost - float(self.network.nudges[self.network.step_of[path]].sum())
+        self.offer(path)
+
+    @abstractmethod
+    def beam(self, width: int) -> Beam | None:
+        """A pass of the label search over the whole problem; None if that width needs too much memory."""
+
+    @abstractmethod
+    def improve(self, ledger: tree.Ledger) -> None:
+        """Spends the ledger's effort on a first plan, or on a better one."""
+
+    def widen(self, ledger: tree.Ledger) -> None:
+        found = self.beam(self.width)
+        self.width, self.beam_effort = GROWTH * self.width, found.effort if found else math.inf
+        if found:
+            ledger.plans.append(found.path)
+            ledger.bound = found.bound
+
+    def take(self, ledgers: list[tree.Ledger]) -> bool:
+        """Takes what some workers found, and tells whether the plan has got cheaper."""
+        before = self.cutoff
+        for ledger in ledgers:
+            for path in ledger.plans:
+                self.offer(path)
+        self.raise_bound(min(max(ledger.bound for ledger in ledgers), self.cutoff))
+        return self.cost < before
+
+    def _is_far_off(self) -> bool:
+        return self.path is None or self.cost - self.bound > 0.03 * abs(self.cost)
+
+    def first_beams(self) -> Iterator[bool]:
+        """Small problems end here."""
+        while self.beam_effort * GROWTH < ROUND_EFFORT and self.width < 100_000:
+            self.widen(ledger := tree.Ledger(self.cutoff, 0))
+            yield self.take([ledger])
+
+    def rounds(self, rules: tree.Rules, root: tree.Node) -> Iterator[bool]:
+        """Rounds of equal effort for two workers, which meet only in between, so that a run can be repeated.
+
+        One works on the tree. The other runs a wider beam now and then, improves the plan while that pays, and helps
+        with the tree otherwise. Each round tells whether it found a cheaper plan.
+        """
+        nodes, last_gain, spent = [root], 0, 0.0
+        for turn in count(1):
+            nodes.sort()
+            widening = GROWTH * self.beam_effort < self.beam_share * spent
+            improving = turn < 2 * last_gain + 8 or turn % 4 == 0 or len(nodes) < 2 or self._is_far_off()
+            effort = max(ROUND_EFFORT, GROWTH * self.beam_effort if widening else 0)
+            first, second = ledgers = [tree.Ledger(self.cutoff, effort) for _ in range(2)]
+            explore = partial(tree.explore, rules=rules, dive=tree.size_of(nodes) > tree.MOST_BYTES)
+            if widening or improving:
+                helper = self.widen if widening else self.improve
+                left = self.control.together([partial(explore, nodes, first), partial(helper, second)])
+            else:
+                left = self.control.together([partial(explore, nodes[at::2], ledgers[at]) for at in range(2)])
+            gained, spent = self.take(ledgers), spent + effort
+            nodes = [node for share in left for node in share or () if node.bound < self.cutoff]
+            self.raise_bound(min(nodes).bound if nodes else self.cutoff)
+            last_gain = turn if gained else last_gain
+            yield gained
