@@ -5,6 +5,8 @@ import shutil
 import pytest
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Parts of the browser's own window, which are web pages too and take a second to start.
+QUIET += ["--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI"]
 LOCAL = ("file:", "data:", "blob:", "http://127.0.0.1:")
 SCREEN = {"width": 1280, "height": 900}
 

@@ -3,10 +3,11 @@
 import os
 import threading
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 
 from wattplan import checker
 from wattplan.base.errors import InputError
+from wattplan.base.text import listed
 from wattplan.model import Outcome, Problem, Progress, Schedule
 from wattplan.model.values import one
 from wattplan.result import Result
@@ -33,22 +34,38 @@ def solve(
     """
     from wattplan import solver
 
+    earlier = None if start_from is None else _carried_over(problem, start_from)
     outcome = solver.solve(
         problem,
         time_limit=time_limit,
         keep_order=keep_order,
         method=method,
-        start_from=None if start_from is None else _carried_over(problem, start_from),
+        start_from=earlier,
         against=None if against is None else reference(problem, against, is_replanned=start_from is not None),
         progress=progress,
         stop=stop,
     )
+    if earlier is not None and outcome.schedule is not None:
+        outcome = replace(outcome, notes=(*outcome.notes, _changes(earlier, outcome.schedule)))
     return Result(**{field.name: getattr(outcome, field.name) for field in fields(outcome)})
 
 
 def check(problem: Problem, plan: Plan) -> checker.Verdict:
     """Prices a result, a schedule or a plan file, or names the rules that it breaks."""
     return checker.check(problem, _schedule(problem, plan))
+
+
+def _changes(earlier: Schedule, plan: Schedule) -> str:
+    """What the shop floor has to be told."""
+    old = {job.name: job for job in earlier.jobs}
+    moved = [
+        job.name
+        for job in plan.jobs
+        if (was := old.get(job.name)) and (was.start != job.start or was.machine not in (None, job.machine))
+    ]
+    new = [job.name for job in plan.jobs if job.name not in old]
+    text = f"Moved since the earlier plan: {listed(moved)}." if moved else "No job of the earlier plan has moved."
+    return f"{text} New: {listed(new)}." if new else text
 
 
 def _carried_over(problem: Problem, plan: Plan, date_order: str | None = None) -> Schedule:

@@ -1,1 +1,1 @@
-from tests.browser import browser, tab  # noqa: F401
+from tests.browser import tab, window  # noqa: F401

@@ -1,13 +1,26 @@
 import pytest
 
 from tests.report import plans
+from wattplan.report.page import asset
+
+# Starting Plotly takes most of a test's time. This puts another report into an open one, and runs its last script.
+SWAP = """(html) => {
+  const body = new DOMParser().parseFromString(html, "text/html").body;
+  const textContent = [...body.querySelectorAll("script")].at(-1).textContent;
+  document.body.replaceChildren(body.querySelector("main"));
+  document.body.append(Object.assign(document.createElement("script"), { textContent }));
+  scrollTo(0, 0);
+}"""
 
 
 @pytest.fixture
 def show(tab, tmp_path):
-    def opened(result):
-        result.save(tmp_path / "plan.html")
-        tab.goto((tmp_path / "plan.html").as_uri())
+    def opened(result, from_file=False):
+        if from_file or tab.url == "about:blank":
+            result.save(tmp_path / "plan.html")
+            tab.goto((tmp_path / "plan.html").as_uri())
+        else:
+            tab.evaluate(SWAP, result.to_html().replace(asset("plotly.js"), ""))
         tab.wait_for_selector("#chart .xtick", state="attached")
         return tab
 
@@ -56,18 +69,18 @@ def test_the_axis_shows_the_plants_clock_through_the_repeated_hour(show):
 
 def test_names_stay_text(show):
     names = [*plans.NAMES[:5], "<a href>a</a>", "<!--<script>", "%{x}&amp;"]
-    page = show(plans.row_of(names, length=60))
+    page = show(plans.row_of(names, length=60), from_file=True)
     assert page.locator("#jobs tbody td:first-child").all_inner_texts() == chart_names(page) == names
     assert page.locator("b, a").count() == 0
 
 
 def test_500_jobs_open_legibly_and_print_in_full(show):
-    page = show(plans.row_of([f"A-{at}" for at in range(500)]))
+    page = show(plans.row_of([f"A-{at}" for at in range(500)]), from_file=True)
     assert chart_names(page)[:20] == [f"A-{at}" for at in range(20)]
-    page.get_by_label("Find a job").fill("A-499")
+    page.fill("#find", "A-499")
     page.locator("#jobs tbody tr:visible button").click()
     assert "A-499" in chart_names(page)
-    page.get_by_role("button", name="Show all").click()
+    page.click("#whole")
     assert "mean and range of each day" in page.inner_text("#chart")
 
     page.emulate_media(media="print")
@@ -87,7 +100,7 @@ def test_several_machines_on_a_narrow_screen(show, tab):
 
 @pytest.mark.parametrize(
     ("kind", "tick", "words"),
-    [("abstract", "10", "222"), ("clock without a start", "4:00", "86.00"), ("no plan", "04:00", "<b>cannot</b>")],
+    [("abstract", "10", "222"), ("clock without a start", "4:00", "2:00\t4:00"), ("no plan", "04:00", "<b>cannot</b>")],
 )
 def test_other_kinds_of_result(show, kind, tick, words):
     page = show(plans.KINDS[kind]())

@@ -37,6 +37,11 @@ def test_names_stay_text():
     assert r"$\frac$" in texts(plans.shop([r"$\frac$", "b", "c"]))
 
 
+def test_a_name_shrinks_to_fit_its_bar():
+    names = [f"order {at}/10 of a long list" for at in range(3)]
+    assert set(names) <= set(texts(plans.row_of(names, length=12)))
+
+
 @pytest.mark.parametrize(("ending", "mark"), [(".png", b"\x89PNG"), (".pdf", b"%PDF")])
 def test_the_same_plan_gives_the_same_file(ending, mark):
     first, second = (report.render(plans.small(), ending) for _ in range(2))

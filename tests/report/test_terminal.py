@@ -44,6 +44,7 @@ def test_the_totals_come_last():
         ({"status": "feasible", "lower_bound": 85.9914}, "Gap of 0.010% at most. No plan costs less than 85.99 EUR"),
         ({"status": "feasible", "lower_bound": 43.0, "interrupted": True}, "Gap of 50.0% at most. The search was stop"),
         ({"status": "feasible", "lower_bound": None, "method": "check"}, "Valid plan. It keeps every rule."),
+        ({"status": "feasible", "lower_bound": -900.0}, "Not proved. The lower bound is too weak"),
         ({"notes": ("Mind the [red]step.",)}, "Note: Mind the [red]step."),
     ],
 )
@@ -79,6 +80,19 @@ def test_names_stay_text_and_whole_on_a_narrow_terminal():
     terminal.show(plans.row_of([*plans.NAMES, "\x1b[2J", ":smile:"]), Console(file=out, width=40, force_terminal=True))
     assert all(f"Job {name}" in out.getvalue() for name in [*plans.NAMES, r"\x1b[2J", ":smile:"])
     assert "\x1b[2J" not in out.getvalue()
+
+
+def test_a_terminal_breaks_lines_between_words():
+    out = io.StringIO()
+    terminal.show(plans.small(), Console(file=out, width=60, force_terminal=True, color_system=None))
+    shown = [line.rstrip() for line in out.getvalue().splitlines()]
+    at = shown.index("Saving           14.00 EUR, 14.0% against running the jobs")
+    assert shown[at + 1] == "                 back to back (100.00 EUR)"
+
+
+def test_the_ruler_has_round_marks():
+    assert "|0 |5 |10 |15 |20 |25 |30" in lines(plans.paper())
+    assert "|0:00 |3:00 |6:00" in lines(plans.small(start=None))
 
 
 def test_a_terminal_without_unicode_gets_ascii():

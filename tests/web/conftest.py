@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.browser import browser, tab  # noqa: F401
+from tests.browser import tab, window  # noqa: F401
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import wattplan
-from tests.report.plans import NAMES, shop
+from tests.report.plans import NAMES
 from tests.web.helpers import ORDERS, PRICES, running
 from wattplan import solver
 
@@ -19,7 +19,7 @@ def page(tab):
     with running(token="made-up-token-for-tests", upload_megabytes=1) as server:
         tab.goto(server.link)
         yield tab
-        tab.close()
+        tab.goto("about:blank")
 
 
 def drop(page, part, name, text):
@@ -96,8 +96,8 @@ def test_the_example_by_keyboard_on_a_narrow_screen_with_a_stop(page, endless_se
 
 
 def test_a_problem_file_with_several_machines(page, monkeypatch):
-    asked = []
-    monkeypatch.setattr(solver, "solve", lambda problem, **_: asked.append(problem) or shop())
+    asked, solve = [], solver.solve
+    monkeypatch.setattr(solver, "solve", lambda problem, **more: asked.append(problem) or solve(problem, **more))
     page.set_input_files("#problem-file", [EXAMPLES / name for name in ("prices.csv", "shop.toml", "shop-orders.csv")])
     expect(page.locator("#status")).to_contain_text("Ready")
     expect(page.locator(".machine")).to_have_count(3)
@@ -106,9 +106,11 @@ def test_a_problem_file_with_several_machines(page, monkeypatch):
     page.get_by_label("Working power").last.fill("7")
     page.get_by_text("Shifts, closed times").last.click()
     page.get_by_role("button", name="Add a shift").click()
+    expect(page.locator("#machine-title")).to_have_text("4 machines")
+    page.get_by_label("Search up to").fill("1")
     report = planned(page)
     (problem,) = asked
     assert [machine.name for machine in problem.machines] == ["saw", "mill", "furnace", "new Machine 4"]
     assert (problem.machines[3].closed, problem.site.power_limit) == (((0, 12), (44, 48)), 260)
-    expect(report.locator("#chart .y2tick")).to_have_text(["furnace", "press", "paint line"])
-    expect(report.locator(".facts")).to_contain_text("against a limit of 460 kW")
+    expect(report.locator("#chart .y2tick")).to_have_text([machine.name for machine in problem.machines])
+    expect(report.locator(".facts")).to_contain_text("against a limit of 260 kW")

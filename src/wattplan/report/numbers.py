@@ -47,5 +47,5 @@ def moment(problem: Problem, slot: int) -> str:
         return str(slot)
     if problem.has_times:
         return day_and_time(problem.clock.time(slot))
-    minutes, seconds = divmod(round(slot * problem.clock.slot.total_seconds()), 60)
-    return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+    minutes, seconds = divmod(round(abs(slot) * problem.clock.slot.total_seconds()), 60)
+    return f"{'-' * (slot < 0)}{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")

@@ -4,13 +4,12 @@ import json
 from typing import Any
 
 from rich.console import Console
-from rich.text import Text
 
 from wattplan.base.errors import InputError
 from wattplan.base.text import counted, listed, printable
 from wattplan.report import encoded, summary
 from wattplan.report.table import Cell, Column, Table
-from wattplan.report.terminal import show_table
+from wattplan.report.terminal import show_line, show_standing, show_table
 from wattplan.theory.comparison import Bounds
 from wattplan.theory.drawings import draw_intervals
 from wattplan.theory.study import NAMES, Anova, Experiment, Line, Size, anova
@@ -27,7 +26,7 @@ IDEAS = {
 
 def show_bounds(found: Bounds, console: Console) -> None:
     best, currency = found.best, found.best.problem.currency
-    _say(console, f"Lower bounds for {summary.scope(best.problem)}\n", "bold")
+    show_line(console, f"Lower bounds for {summary.scope(best.problem)}\n", "bold")
     if best.status != "infeasible":
         columns = [Column("Bound"), Column("Value", "money" if currency else "number", currency)]
         columns += [Column("Gap", "share"), Column("Idea")]
@@ -40,28 +39,27 @@ def show_bounds(found: Bounds, console: Console) -> None:
         console.print()
         for reason in dict.fromkeys(found.reasons.values()):
             labels = ", ".join(IDEAS[name][0] for name, own in found.reasons.items() if own == reason)
-            _say(console, f"{labels}: not given for this problem, as {printable(reason)}.")
+            show_line(console, f"{labels}: not given for this problem, as {printable(reason)}.")
         if found.kept_whole:
-            _say(console, f"LB4 keeps whole the jobs that cannot be cut into slots: {listed(found.kept_whole)}.")
-    standing = summary.standing(best)
-    _say(console, f"{standing.headline}. " + "\n".join(map(printable, standing.detail.split("\n"))))
+            show_line(console, f"LB4 keeps whole the jobs that cannot be cut into slots: {listed(found.kept_whole)}.")
+    show_standing(summary.standing(best), (), console)
 
 
 def show_experiment(study: Experiment, console: Console) -> None:
     table, seconds = study.table(), [trial.seconds for trial in study.trials]
-    _say(console, "Gaps of the lower bounds, in percent of the optimum\n", "bold")
+    show_line(console, "Gaps of the lower bounds, in percent of the optimum\n", "bold")
     show_table(_gap_table(table), console)
     if any(None in line.paper for line in table if line.paper):
-        _say(console, "? is a figure of the paper that could not be read with certainty.")
+        show_line(console, "? is a figure of the paper that could not be read with certainty.")
     ranking = sorted(zip(table[-1].gaps, NAMES, strict=True))
-    _say(console, f"\nBy mean gap, best first: {', '.join(name for _, name in ranking)}.")
+    show_line(console, f"\nBy mean gap, best first: {', '.join(name for _, name in ranking)}.")
     proved = counted(len(seconds), "instance")
-    _say(console, f"{proved} proved optimal in {sum(seconds):.2f} s, the slowest in {max(seconds):.3f} s.\n")
+    show_line(console, f"{proved} proved optimal in {sum(seconds):.2f} s, the slowest in {max(seconds):.3f} s.\n")
     tests, missing = _anovas(study)
     if missing:
-        _say(console, f"Note: {missing}")
+        show_line(console, f"Note: {missing}")
     if tests:
-        _say(console, "One-way ANOVA: the bounds differ, at 95% confidence, where p is below 0.05\n", "bold")
+        show_line(console, "One-way ANOVA: the bounds differ, at 95% confidence, where p is below 0.05\n", "bold")
         columns = [Column("Size"), Column("F", "tenths"), Column("Degrees of freedom"), Column("p", "number")]
         rows: list[list[Cell]] = [
             [_size_text(size), test.f, "{}, {}".format(*test.degrees), f"{test.p:.1e}" if test.p else "< 1e-300"]
@@ -129,7 +127,3 @@ def _by_bound(values: tuple[float | None, ...]) -> dict[str, float | None]:
 
 def _size_text(size: Size | None) -> str:
     return "all" if size is None else f"({size[0]}, {size[1]})"
-
-
-def _say(console: Console, text: str, style: str = "") -> None:
-    console.print(Text(text, style), soft_wrap=True)

@@ -7,11 +7,13 @@ from wattplan.base.text import printable
 from wattplan.model import Outcome, Problem
 from wattplan.report import page, style, summary
 from wattplan.report.activities import blocked, lanes, site_loads, time_limits
+from wattplan.report.numbers import moment
 from wattplan.report.plan_costs import cost_tables
 from wattplan.report.plan_tables import job_table
-from wattplan.report.table import Table
+from wattplan.report.table import Column, Table
 
 NOTEBOOK_JOBS = 20
+SLOT_COLUMNS = ("Start slot", "End slot", "Deadline", "Due")
 
 
 def report_html(outcome: Outcome) -> str:
@@ -42,7 +44,21 @@ def _common(outcome: Outcome) -> dict[str, Any]:
 def _jobs(outcome: Outcome) -> Table:
     problem = outcome.problem
     needless = ["Start slot", "End slot"] * problem.has_times + ["Machine"] * (len(problem.machines) == 1)
-    return job_table(outcome).without(*needless, *["Option"] * all(job.option is None for job in outcome.jobs))
+    table = job_table(outcome).without(*needless, *["Option"] * all(job.option is None for job in outcome.jobs))
+    return _in_hours(table, problem) if problem.clock and not problem.has_times else table
+
+
+def _in_hours(table: Table, problem: Problem) -> Table:
+    """Slot numbers as hours and minutes from the start, like the chart's axis."""
+    columns = [Column(each.name.removesuffix(" slot")) if each.name in SLOT_COLUMNS else each for each in table.columns]
+    rows = [
+        [
+            moment(problem, cell) if column.name in SLOT_COLUMNS and isinstance(cell, int) else cell
+            for column, cell in zip(table.columns, row, strict=True)
+        ]
+        for row in table.rows
+    ]
+    return Table(table.title, columns, rows)
 
 
 def _chart(outcome: Outcome) -> dict[str, Any]:

@@ -21,6 +21,8 @@ from wattplan.report.slot_plot import draw_slots, suits_slots
 WIDTH = 10.0  # inches
 MOST_STEPS = 2200
 LANE_POINTS = 620  # about the width of a lane
+SMALLEST_NAME = 4.5  # points
+LETTER_WIDTH = 0.63  # of the font's size
 
 
 def draw(outcome: Outcome, figure: Figure) -> Figure:
@@ -146,17 +148,17 @@ def _draw_lanes(axes: Axes, outcome: Outcome, lane_points: float) -> None:
 
 
 def _name_job(axes: Axes, problem: Problem, step: Activity, row: int, height: float) -> None:
-    """Across the bar, else upright, else cut short, else not at all."""
+    """Across the bar or upright, whichever allows the larger letters; else cut short; else not at all."""
     width = (step.end - step.start) / problem.slots * LANE_POINTS
-    size = min(max(width - 0.5, 5), FONT_SIZE - 2)
-    letter = size * 0.63
-    name = shortened(step.label, max(int((max(width, height) - 2) / letter), 8))
-    length = cell_len(name) * letter + 2
-    across, upright = length <= width and size <= height, length <= height and size <= width
-    if across or upright:
+    name = shortened(step.label, max(int((max(width, height) - 2) / (SMALLEST_NAME * LETTER_WIDTH)), 6))
+    across, upright = (
+        min((along - 2) / (max(cell_len(name), 1) * LETTER_WIDTH), room - 0.5, FONT_SIZE - 2)
+        for along, room in ((width, height), (height, width))
+    )
+    if (size := max(across, upright)) >= SMALLEST_NAME:
         middle, look = float(positions(problem, (step.start + step.end) / 2)), literal(name)
-        look |= {"ha": "center", "va": "center", "rotation": 0 if across else 90, "clip_on": True, "in_layout": False}
-        axes.text(middle, row, name, color="white", fontsize=size, **look)
+        look |= {"ha": "center", "va": "center", "clip_on": True, "in_layout": False}
+        axes.text(middle, row, name, color="white", fontsize=size, rotation=0 if across == size else 90, **look)
 
 
 def _draw_power(axes: Axes, outcome: Outcome) -> None:

@@ -7,10 +7,8 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rich.console import Console
-from rich.text import Text
 
 from wattplan.base.errors import InputError
-from wattplan.base.text import printable
 from wattplan.report import check_target, encoded, terminal
 from wattplan.report.summary import Fact, Standing
 from wattplan.report.table import Table
@@ -55,24 +53,14 @@ def iso(time: datetime | None) -> str | None:
 
 
 def show(study: Study, console: Console) -> None:
-    console.print(Text(printable(study.title), "bold"), Text(printable(study.scope)), "", sep="\n", soft_wrap=True)
+    terminal.show_heading(study.title, study.scope, console)
     for table in study.tables:
         if len(study.tables) > 1:
-            console.print(Text(table.title, "bold underline"))
+            terminal.show_line(console, table.title, "bold underline")
         terminal.show_table(table, console)
         console.print()
-    width = max((len(fact.label) for fact in study.facts), default=0) + 2
-    for fact in study.facts:
-        value, note = f"{fact.text} {fact.unit or ''}".rstrip(), f", {printable(fact.note)}" if fact.note else ""
-        console.print(Text.assemble(fact.label.ljust(width), (value, "bold"), note), soft_wrap=True)
-    headline, detail, tone = study.standing
-    console.print(Text.assemble((f"{headline}.", terminal.TONES[tone]), " ", _plain(detail)), soft_wrap=True)
-    for note in study.notes:
-        console.print(Text(f"Note: {_plain(note)}"), soft_wrap=True)
-
-
-def _plain(text: str) -> str:
-    return "\n".join(map(printable, text.split("\n")))
+    terminal.show_facts(study.facts, console)
+    terminal.show_standing(study.standing, study.notes, console)
 
 
 def render(study: Study, ending: str) -> bytes:

@@ -55,6 +55,8 @@ def standing(outcome: Outcome) -> Standing:
     room, floor = money(outcome.cost - outcome.lower_bound, currency), money(outcome.lower_bound, currency)
     detail = f"No plan costs less than {floor}, so a longer search could save {room} at most."
     stopped = "The search was stopped. " * outcome.interrupted
+    if outcome.gap >= 1:  # such a gap tells of the bound, not of the plan
+        return Standing("Not proved", f"{stopped}The lower bound is too weak to tell how good this plan is.", "fair")
     return Standing(f"Gap of {percent(outcome.gap)} at most", stopped + detail, "fair")
 
 
@@ -67,7 +69,7 @@ def facts(outcome: Outcome) -> list[Fact]:
     if bill is None:
         return []
     real = problem.clock is not None
-    found = [_money_fact("Cost", bill.cost, problem), *_saving(outcome)]
+    found = [money_fact("Cost", bill.cost, problem), *_saving(outcome)]
     found.append(Fact("Energy", bill.energy, number(bill.energy, 1), "kWh" if real else None))
     if bill.energy:
         paid = bill.parts["electricity"] / (float(bill.load.sum()) * problem.price_factor)
@@ -80,7 +82,7 @@ def facts(outcome: Outcome) -> list[Fact]:
     return found
 
 
-def _money_fact(label: str, value: float, problem: Problem, note: str = "") -> Fact:
+def money_fact(label: str, value: float, problem: Problem, note: str = "") -> Fact:
     return Fact(label, value, money(value, problem.currency).split()[0], problem.currency, note)
 
 
@@ -91,7 +93,7 @@ def _saving(outcome: Outcome) -> list[Fact]:
     dearer = saving < -1e-9 * max(abs(reference.cost), 1)
     size = "" if share is None else f"{percent(abs(share))} "
     note = f"{size}against {reference.name} ({money(reference.cost, outcome.problem.currency)})"
-    return [_money_fact("Extra cost" if dearer else "Saving", abs(saving), outcome.problem, note)]
+    return [money_fact("Extra cost" if dearer else "Saving", abs(saving), outcome.problem, note)]
 
 
 def _peak(outcome: Outcome, bill: Bill) -> list[Fact]:

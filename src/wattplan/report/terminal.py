@@ -13,7 +13,7 @@ from wattplan.base.text import printable
 from wattplan.model import Outcome, Problem
 from wattplan.report import summary
 from wattplan.report.activities import Activity, lanes
-from wattplan.report.numbers import moment, money
+from wattplan.report.numbers import moment
 from wattplan.report.plan_costs import PARTS
 from wattplan.report.plan_tables import cost_column, measure
 from wattplan.report.table import Cell, Column, Table
@@ -25,21 +25,15 @@ WIDEST_COLUMN = 40  # a longer name pushes its own row aside, not all rows
 
 def show(outcome: Outcome, console: Console) -> None:
     problem = outcome.problem
-    _line(console, summary.title(problem), "bold")
-    _line(console, summary.scope(problem))
-    console.print()
+    show_heading(summary.title(problem), summary.scope(problem), console)
     if outcome.bill is not None:
         for name, lane in lanes(outcome).items():
             _show_lane(console, problem, name, lane)
         for line in chart_lines(outcome, console.width, console.options.ascii_only):
             console.print(line, soft_wrap=True)
         console.print()
-        _show_facts(console, outcome)
-    standing = summary.standing(outcome)
-    detail = "\n".join(map(printable, standing.detail.split("\n")))
-    console.print(Text.assemble((f"{standing.headline}.", TONES[standing.tone]), " ", detail), soft_wrap=True)
-    for note in outcome.notes:
-        _line(console, f"Note: {note}")
+        show_facts(_facts(outcome), console)
+    show_standing(summary.standing(outcome), outcome.notes, console)
 
 
 def as_text(outcome: Outcome) -> str:
@@ -66,14 +60,44 @@ def _padded(text: str, width: int, column: Column) -> str:
     return room + text if column.numeric else text + room
 
 
-def _line(console: Console, text: str, style: str = "") -> None:
-    console.print(Text(printable(text), style), soft_wrap=True)
+def show_line(console: Console, text: str, style: str = "") -> None:
+    _show_text(console, Text(_plain(text), style))
+
+
+def show_heading(title: str, scope: str, console: Console) -> None:
+    show_line(console, printable(title), "bold")
+    show_line(console, printable(scope))
+    console.print()
+
+
+def show_facts(facts: Sequence[summary.Fact], console: Console) -> None:
+    width = max((len(fact.label) for fact in facts), default=0) + 2
+    for fact in facts:
+        value, note = f"{fact.text} {fact.unit or ''}".rstrip(), f", {printable(fact.note)}" if fact.note else ""
+        _show_text(console, Text.assemble((value, "bold"), note), fact.label.ljust(width))
+
+
+def show_standing(standing: summary.Standing, notes: Sequence[str], console: Console) -> None:
+    _show_text(console, Text.assemble((f"{standing.headline}.", TONES[standing.tone]), " ", _plain(standing.detail)))
+    for note in notes:
+        show_line(console, f"Note: {note}")
+
+
+def _plain(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
+
+
+def _show_text(console: Console, text: Text, label: str = "") -> None:
+    """A terminal would break a long line in the middle of a word. In a file it stays whole, for other programs."""
+    lines = text.wrap(console, max(console.width - len(label), 20)) if console.is_terminal else [text]
+    for at, line in enumerate(lines):
+        console.print(Text.assemble(" " * len(label) if at else label, line), soft_wrap=True)
 
 
 def _show_lane(console: Console, problem: Problem, name: str, lane: list[Activity]) -> None:
     steps = [step for step in lane if step.state != "off" or step.energy]
     if len(problem.machines) > 1:
-        _line(console, name + ("" if steps else " stays off"), "bold underline")
+        show_line(console, printable(name) + ("" if steps else " stays off"), "bold underline")
     if steps:
         times = [Column(end) if problem.has_times else Column(end, "whole") for end in ("Start", "End")]
         columns = [*times, Column("Activity"), measure(problem, "Energy", "kWh"), cost_column(problem)]
@@ -92,14 +116,9 @@ def _ends(problem: Problem, step: Activity) -> tuple[str, str]:
     return start, end
 
 
-def _show_facts(console: Console, outcome: Outcome) -> None:
-    parts = {PARTS[part]: cost for part, cost in outcome.bill.parts.items() if cost} if outcome.bill else {}
-    for fact in summary.facts(outcome):
-        is_total = fact.label == "Cost"
-        value = f"{fact.text} {fact.unit or ''}".rstrip()
-        note = f", {printable(fact.note)}" if fact.note else ""
-        line = Text.assemble(f"{'Total cost' if is_total else fact.label:<17}", (value, "bold"), note)
-        console.print(line, soft_wrap=True)
-        if is_total and set(parts) - {PARTS["electricity"]}:
-            for label, cost in parts.items():
-                _line(console, f"  {label:<15}{money(cost, outcome.problem.currency)}")
+def _facts(outcome: Outcome) -> list[summary.Fact]:
+    """The total is followed by its parts, unless it is all electricity."""
+    total, *others = summary.facts(outcome)
+    costs = {part: cost for part, cost in outcome.bill.parts.items() if cost} if outcome.bill else {}
+    parts = [summary.money_fact(f"  {PARTS[part]}", cost, outcome.problem) for part, cost in costs.items()]
+    return [total._replace(label="Total cost"), *(parts if set(costs) - {"electricity"} else ()), *others]

@@ -1,6 +1,7 @@
 """The price, a lane for each machine and the site's load, in characters on one time axis."""
 
-from itertools import groupby
+import itertools
+import math
 
 import numpy as np
 from rich.cells import cell_len, set_cell_size
@@ -15,6 +16,7 @@ from wattplan.report.style import LOOKS, RED
 
 LEVELS = ("▁▂▃▄▅▆▇█", "_.-:=+*#")  # with Unicode, and without
 LONGEST_NAME = 16
+MARK_WIDTH = 8
 
 
 def chart_lines(outcome: Outcome, width: int, ascii_only: bool) -> list[Text]:
@@ -32,9 +34,11 @@ def chart_lines(outcome: Outcome, width: int, ascii_only: bool) -> list[Text]:
     if loads.limit is not None or loads.grid is not None or len(by_machine) > 1:
         top = float((loads.drawn if loads.limit is None else loads.limit).max())
         rows.append(("Load", _levels(drawn, top, ascii_only)))
-        if loads.limit is not None:
-            rows.append(("Limit", _levels(np.minimum.reduceat(loads.limit, firsts), top, ascii_only, RED)))
         scales += f"; load 0 to {with_unit(max(top, 0), 'kW' if problem.clock else None)}"
+        if loads.limit is not None and loads.limit.min() == top:
+            scales += ", the limit"
+        elif loads.limit is not None:
+            rows.append(("Limit", _levels(np.minimum.reduceat(loads.limit, firsts), top, ascii_only, RED)))
     used = {step.state for lane in by_machine.values() for step in lane}
     key = [
         Text.assemble((look.signs[ascii_only], look.colour), f" {look.label.lower()}")
@@ -58,26 +62,37 @@ def _lane(lane: list[Activity], firsts: np.ndarray, ascii_only: bool) -> Text:
     shares = np.array([np.add.reduceat((by_slot == at).astype(float), firsts) for at in range(len(states))])
     shares[states.index("off")] = 0.5
     line = Text()
-    for at, run in groupby(shares.argmax(axis=0).tolist()):
+    for at, run in itertools.groupby(shares.argmax(axis=0).tolist()):
         look = LOOKS[states[at]]
         line.append(look.signs[ascii_only] * len(list(run)), look.colour)
     return line
 
 
 def _ruler(problem: Problem, firsts: list[int]) -> Text:
-    """Marks where a new hour, day or month begins, as far as there is room."""
-    labels = [_mark(problem, slot) for slot in firsts]
-    line = ""
+    """Marks where a round hour or slot, a day or a month begins, as far as there is room."""
+    step = _round_step(problem.slots * problem.hours / len(firsts) * MARK_WIDTH, bool(problem.clock))
+    labels = [_mark(problem, slot, step) for slot in firsts]
+    line, before = "", _mark(problem, -1, step) if problem.slots * problem.hours <= 48 else None
     for at, label in enumerate(labels):
-        is_new = at == 0 or label != labels[at - 1]
+        is_new = label != (labels[at - 1] if at else before)
         if is_new and len(line) <= at and at + len(label) < len(labels):
             line = f"{line:<{at}}|{label}  "
     return Text(line.rstrip(), "dim")
 
 
-def _mark(problem: Problem, slot: int) -> str:
+def _round_step(least: float, in_hours: bool) -> int:
+    if not in_hours:
+        steps = (digit * 10**power for power in itertools.count() for digit in (1, 2, 5))
+        return int(next(step for step in steps if step >= least))
+    return next((step for step in (1, 2, 3, 4, 6, 12) if step >= least), 24 * math.ceil(least / 24))
+
+
+def _mark(problem: Problem, slot: int, step: int) -> str:
+    """`step` is in hours, or in abstract slots."""
     if not problem.has_times:
-        return moment(problem, slot)
+        return f"{math.floor(slot * problem.hours + 1e-9) // step * step}{':00' if problem.clock else ''}"
     weekday, date, time = moment(problem, slot).split(" ")
     days = problem.slots * problem.hours / 24
-    return f"{time[:2]}:00" if days <= 2 else f"{weekday} {date[8:]}" if days <= 15 else date[: 10 if days < 90 else 7]
+    if days <= 2:
+        return f"{int(time[:2]) // step * step:02}:00"
+    return f"{weekday} {date[8:]}" if days <= 15 else date[: 10 if days < 90 else 7]

@@ -59,7 +59,8 @@ class Workbook:
             sheet = self._sheet(table.title if part == 1 else f"{table.title} {part}")
             rows = table.rows[first : first + SHEET_ROWS]
             for at, column in enumerate(table.columns):
-                header = cell_len(column.name[:18]) + 3  # the unit goes on a second line, beside the filter button
+                # The unit goes on a second line, beside the filter button.
+                header = max(cell_len(column.name[:18]) + 3, len(column.unit or "") + 5)
                 widest = max((cell_len(column.text(row[at])) for row in rows[:1000]), default=0)
                 sheet.set_column(at, at, min(max(header, widest) + 2, 50))
             for start, colour in (tints or {}).items():

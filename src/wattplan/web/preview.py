@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from wattplan.base.text import printable
+from wattplan.base.text import counted, printable
 from wattplan.files.document import Document
 from wattplan.model.clock import duration_text, time_text
 from wattplan.prices.series import Series
@@ -70,7 +70,8 @@ def _text(key: str, value: Any) -> str:
     if isinstance(value, list):
         return "; ".join(_text(key, item) for item in value[:20])
     if isinstance(value, dict):
-        return ", ".join(_text(inner, item) for inner, item in value.items())
+        units = {inner: " kW" for inner, item in value.items() if inner == "power" and isinstance(item, int | float)}
+        return ", ".join(_text(inner, item) + units.get(inner, "") for inner, item in value.items())
     if isinstance(value, int) and key in ("duration", "release", "deadline", "due", "start"):
-        return f"{value} slots" if key == "duration" else f"slot {value}"
+        return counted(value, "slot") if key == "duration" else f"slot {value}"
     return "" if value is None else number(value) if isinstance(value, float) else str(value)

@@ -73,7 +73,7 @@ function input(path, label, kind, placeholder, hint) {
   const { read = (text) => text, ...attributes } = KINDS[kind];
   const isPlain = [value].flat().every((item) => typeof item !== "object") && !(Array.isArray(value) && kind === "number");
   const inSlots = Number.isInteger(value) && ["duration", "time"].includes(kind);
-  let text = !isPlain ? "as in the file" : inSlots ? `${value} slots` : [value ?? ""].flat().join(", ");
+  let text = !isPlain ? "as in the file" : inSlots ? `${value} slot${value === 1 ? "" : "s"}` : [value ?? ""].flat().join(", ");
   if (kind === "time" && /^(\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:00)?)?)?$/.test(text)) {
     text = text && `${text.slice(0, 10)}T${text.slice(11, 16) || "00:00"}`;
   } else delete attributes.type;
@@ -136,14 +136,18 @@ function machine(keys, at, all) {
     all.length > 1 && action("Remove this machine", () => all.splice(at, 1), "#add-machine"));
 }
 
+/* A limit from a problem file shapes the plan, so it must not lie hidden. */
+const siteTitle = () => `Power limit and demand charge${SITE.some(([key]) => get(key)) ? " (in use)" : ""}`;
+
 export function showForm(onChange) {
   changed = onChange;
   const { machines, prices, site } = draft.problem;
   const add = () => machines.push({ name: `Machine ${machines.length + 1}` });
+  byId("machine-title").textContent = machines.length > 1 ? `${machines.length} machines` : "Machine";
   byId("machine-fields").replaceChildren(...machines.map(machine),
     action("+ Add a machine", add, `[data-path="machines.${machines.length}"] input`, { id: "add-machine" }));
   byId("price-fields").replaceChildren(prices ? more("prices", "Zone, fees and tax", fields("prices.", PRICES), list("prices.", FEES)) : "",
     kept(prices, ["file", "values", "price", "periods", "unit", "timezone", "date_order", "select", "tax", "fees"]));
-  byId("period-fields").replaceChildren(fields("", PERIOD), more("site", "Power limit and demand charge", fields("", SITE)),
+  byId("period-fields").replaceChildren(fields("", PERIOD), more("site", siteTitle(), fields("", SITE)),
     kept(site, SITE.map(([key]) => key.slice("site.".length))));
 }
