@@ -29,7 +29,7 @@ def test_workbooks_of_another_program(ending):
         ("1001", 3, 60, None),
         ("泵体", 100, 7, None),
     ]
-    assert not warnings
+    assert warnings == 'o, "Frist": as other cells have times, a date alone means 00:00 as that day begins'
     series = helpers.read((SAVED / f"prices.{ending}").read_bytes())
     assert helpers.brief(series) == ("2024-10-26 22:00", 60, [81.25, 0, -3.5, 1022.27, 7])
 
@@ -101,6 +101,23 @@ def test_a_zone_in_the_header(header, cell, deadline):
 )
 def test_doubts_are_said(content, said):
     assert said in orders(content)[1]
+
+
+def test_accents_and_digits_in_other_forms():
+    jobs, _ = orders("Job;Duration (h);Part\nA;２．５;Geha\u0308use\nB;1;Geh\xe4use")
+    assert [(job.duration, job.part) for job in jobs] == [(10, "Gehäuse"), (4, "Gehäuse")]
+
+
+def test_one_line_in_another_encoding_does_not_garble_the_rest():
+    content = "Job;Duration\nGrößenmaß;1h\n".encode() + "Tür;1h".encode("cp1252")
+    assert "line 3: is not UTF-8" in str(refusal(keys(jobs="o"), uploads={"o": content}))
+
+
+@pytest.mark.parametrize(("limit", "what"), [("WAYS", "4 ways to run"), ("LINKS", "1 links")])
+def test_counts_that_multiply(monkeypatch, limit, what):
+    monkeypatch.setattr(limits, limit, 0)
+    machines = [{"name": name, "power": 1} for name in "ab"]
+    assert what in str(refusal(keys(machines=machines, jobs=[1, {"duration": 1, "after": "J1"}])))
 
 
 def test_a_long_list_is_given_up_on(monkeypatch):

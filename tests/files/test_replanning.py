@@ -6,7 +6,6 @@ from tests.files.samples import OVEN, built, planned, random_plan
 from wattplan import files
 from wattplan.base.errors import InputError, collect_warnings
 from wattplan.checker import check
-from wattplan.files.convert import revised
 from wattplan.model import Placement, Schedule, State
 
 MACHINE = OVEN | {"modes": [{"start_up": {"duration": "1h", "power": 20}}]}
@@ -27,7 +26,7 @@ def test_begun_jobs_are_pinned_and_the_rest_released(plan):
 
 
 def test_a_running_job_takes_its_new_duration_but_a_finished_one_does_not(plan):
-    longer = revised(plan.problem, jobs=[replace(job, duration=6) for job in plan.problem.jobs])
+    longer = plan.problem.changed(jobs=[replace(job, duration=6) for job in plan.problem.jobs])
     assert [job.duration for job in files.replan(longer, plan.schedule, 10).jobs] == [4, 6, 6]
 
 
@@ -60,7 +59,7 @@ def test_the_old_plan_stays_valid_at_its_cost_whenever_it_is_cut(seed):
             waiting = {job.name for job in old.jobs if job.start >= now or now % 2}
             jobs = [replace(job, after=set(job.after) & waiting) for job in old.problem.jobs if job.name in waiting]
             with collect_warnings():
-                problem = files.replan(revised(old.problem, prices=prices[cut:], jobs=jobs), schedule, now - cut)
+                problem = files.replan(old.problem.changed(prices=prices[cut:], jobs=jobs), schedule, now - cut)
             verdict = check(problem, files.carried_over(problem, schedule))
             assert verdict.cost == pytest.approx((prices * load)[cut:].sum()), (now, cut, verdict.faults)
 

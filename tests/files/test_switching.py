@@ -10,7 +10,6 @@ from tests.files.test_plans import read_plan
 from wattplan import report
 from wattplan.checker import check
 from wattplan.files import plans
-from wattplan.files.convert import revised
 from wattplan.model import Clock, Job, Machine, Mode, Outcome, Placement, Problem, Schedule, Site, Transition
 from wattplan.tables.sheets import read_sheets
 
@@ -30,7 +29,7 @@ def tight():
     jobs = [Job(f"{name}{at}", 1, machine=name) for name in "ab" for at in (1, 2)]
     problem = Problem([1] * 10, machines, jobs, site=Site(power_limit=5))
     starts = [Placement(job.name, job.machine, 2 if "1" in job.name else 5) for job in jobs]
-    return priced(problem, check(revised(problem, machines=machines[::-1]), Schedule(starts)).schedule)
+    return priced(problem, check(problem.changed(machines=machines[::-1]), Schedule(starts)).schedule)
 
 
 def test_a_plan_under_a_tight_limit_comes_back_from_the_workbook(tight):
@@ -48,7 +47,7 @@ def test_gaps_that_are_not_the_cheapest_come_back(clock):
     dearer = 0
     for seed in range(6):
         old = random_plan(seed)
-        problem = revised(old.problem, prices=3 - old.problem.prices, clock=clock, unit=clock and "EUR/kWh")
+        problem = old.problem.changed(prices=3 - old.problem.prices, clock=clock, unit=clock and "EUR/kWh")
         saved = priced(problem, old.schedule)
         schedule, warnings = read_plan(report.render(saved, ".xlsx"), problem)
         assert (check(problem, schedule).schedule, warnings) == (saved.schedule, "")

@@ -226,3 +226,28 @@ def test_power_is_not_taken_for_a_price():
     content = lines("time,load (MW)", UTC_ROWS)
     assert "no column of price" in str(refusal(content, unit="EUR/MWh"))
     assert "does not hold price" in str(refusal(content, unit="EUR/MWh", select="load"))
+
+
+def two_hours(header, more=""):
+    return f"{header}\n2024-06-03 00:00;1{more}\n2024-06-03 01:00;2{more}\n"
+
+
+@pytest.mark.parametrize("unit", ["kEUR/MWh", "1000 EUR/MWh", "EUR/100 kWh", "0,1 ct/kWh"])
+def test_a_unit_with_a_factor_is_refused(unit):
+    assert "has a factor" in str(refusal(two_hours(f"Time;Price ({unit})"), **BERLIN))
+
+
+@pytest.mark.parametrize(
+    ("written", "unit"), [("cEUR/kWh", "ct/kWh"), ("GBp/kWh", "p/kWh"), ("2100 EUR/MWh", "EUR/MWh")]
+)
+def test_hundredths_are_not_taken_for_whole_money(written, unit):
+    assert read(two_hours(f"Time;Price {written}"), **BERLIN).unit == unit
+
+
+def test_a_note_under_the_table_tells_the_clock():
+    assert brief(read(two_hours("Time;EUR/MWh") + "All times are UTC", **BERLIN))[0] == "2024-06-03 00:00"
+
+
+@pytest.mark.parametrize("text", [two_hours("Time (JST);EUR/MWh"), two_hours("Time;EUR/MWh;Offset", ";+09:00")])
+def test_a_clock_that_is_not_understood_is_said(text):
+    assert "were read in Europe/Berlin" in read_warned(text, **BERLIN)[1]

@@ -16,7 +16,7 @@ from wattplan.files.jobs import fixed, job_of
 from wattplan.files.machines import machine_of
 from wattplan.files.quantities import read_duration, read_time
 from wattplan.files.rates import Source, check_one_source, prices_of, series_of, values_of
-from wattplan.files.schema import MachineKeys, SourceKeys
+from wattplan.files.schema import MachineKeys, ProblemKeys, SourceKeys
 from wattplan.model import Clock, Job, Machine, Problem, Site
 from wattplan.model.clock import duration_text, time_text
 from wattplan.prices.series import Series, slot_edges
@@ -40,11 +40,8 @@ def to_problem(document: Document, *, start: Typed = None, end: Typed = None, da
         horizon = _horizon(document, source, start, end, days)
     with faults.at(name, "prices", place=name):
         prices, unit = prices_of(keys.prices, source, horizon)
-    limits.within(len(keys.machines) * horizon.count, limits.ARCS, "machines times slots", "plan a shorter period")
-    periods = sum(
-        len(each.shifts) + len(each.labour_cost.periods if each.labour_cost else ()) for each in keys.machines
-    )
-    limits.within(periods * horizon.count, limits.ARCS, "shifts times slots", "merge shifts, or plan a shorter period")
+    with step(name):
+        _check_size(keys, horizon.count)
     machines, jobs = _machines(document, horizon, faults), _jobs(document, horizon, faults)
     faults.raise_any()
     site = _site(document, horizon, unit)
@@ -55,6 +52,19 @@ def to_problem(document: Document, *, start: Typed = None, end: Typed = None, da
     _note_families(problem, horizon)
     horizon.notes.issue()
     return problem
+
+
+def _check_size(keys: ProblemKeys, slots: int) -> None:
+    """Counts that are each within their limit can still multiply to too much."""
+    machines, shorter = keys.machines, "plan a shorter period"
+    limits.within(len(machines) * slots, limits.ARCS, "machines times slots", shorter)
+    periods = sum(len(each.shifts) + len(each.labour_cost.periods if each.labour_cost else ()) for each in machines)
+    limits.within(periods * slots, limits.ARCS, "shifts times slots", f"merge shifts, or {shorter}")
+    ways = sum(1 if way.machine or job.machine else len(machines) for job in keys.jobs for way in job.options or [job])
+    limits.within(ways, limits.WAYS, "ways to run the jobs", f"give jobs their machines, or {shorter}")
+    limits.within(
+        sum(len(job.after) for job in keys.jobs), limits.LINKS, "links between jobs", "leave out implied ones"
+    )
 
 
 def _own_zone(document: Document) -> tzinfo | None:
@@ -197,9 +207,4 @@ def _with_running_job(problem: Problem, machine: MachineKeys, horizon: Horizon) 
         if len({way.power for way in ways}) > 1:
             raise InputError(f"{place}: {quoted(name)} has several options; keep the one that is running")
         jobs[at] = fixed(jobs[at], ways[0], remaining - ways[0].duration)
-    return revised(problem, jobs=jobs)
-
-
-def revised(problem: Problem, **changes: Any) -> Problem:
-    parts = {key: getattr(problem, key) for key in ("prices", "machines", "jobs", "site", "clock", "unit", "rules")}
-    return Problem(**parts | changes)
+    return problem.changed(jobs=jobs)

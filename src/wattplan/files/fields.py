@@ -11,7 +11,7 @@ from pydantic import PlainValidator, WithJsonSchema
 
 from wattplan.base import limits
 from wattplan.base.errors import InputError
-from wattplan.base.text import quoted
+from wattplan.base.text import composed, quoted
 from wattplan.base.units import price_unit
 from wattplan.files.quantities import exact_text, length_of, read_duration, read_power, read_time
 from wattplan.model.clock import duration_text
@@ -73,7 +73,7 @@ def text(value: Any) -> str:
 
 
 def name(value: Any) -> str:
-    return str(number(value)) if type(value) is int else text(value)
+    return str(number(value)) if type(value) is int else composed(text(value))
 
 
 def _slots(value: Any, remedy: str) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 
 from wattplan.base import disk, limits
 from wattplan.base.errors import InputError, warn
-from wattplan.base.text import listed
+from wattplan.base.text import composed, listed
 from wattplan.files import ctu, fields
 from wattplan.files.document import SITE_SERIES, Document, Opener
 from wattplan.files.faults import Collector, step
@@ -208,7 +208,7 @@ class _Loader:
 
 
 def _name_of(machine: Any) -> str:
-    return str(machine.get("name", "machine")) if isinstance(machine, Mapping) else ""
+    return composed(str(machine.get("name", "machine"))) if isinstance(machine, Mapping) else ""
 
 
 def _patched(machine: Any, patches: list[Keys]) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 from wattplan.base import limits
 from wattplan.base.errors import InputError, warn
-from wattplan.base.text import listed, quoted, suggestion
+from wattplan.base.text import composed, listed, quoted, suggestion
 from wattplan.files import fields
 from wattplan.files.grid import Grid, is_total, whole_number
 from wattplan.files.headers import power_unit, time_unit
@@ -64,7 +64,7 @@ def _readers(grid: Grid, keys: OrderListKeys, machines: Collection[str]) -> dict
 
 
 def _name(cell: Cell) -> str:
-    return cell_text(cell).replace("\xa0", " ")
+    return composed(cell_text(cell)).replace("\xa0", " ")
 
 
 def _optional(reader: Reader) -> Reader:
@@ -169,6 +169,8 @@ def _times(grid: Grid, key: str) -> Reader:
             return whole_number(cell, "a slot")
         typed = grid.time(cell, key)
         is_day = not has_time(cell) and not (midnights and isinstance(cell, date))
+        if key in ("deadline", "due") and not is_day and not has_time(cell):
+            warn(f"{grid.place(None, key)}: as other cells have times, a date alone means 00:00 as that day begins")
         if is_day and typed.tzinfo is None:
             return typed.date().isoformat()
         if is_day and key in ("deadline", "due"):  # the end of the day, on the clock that the header names

@@ -11,7 +11,6 @@ from wattplan.base import limits
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
 from wattplan.checker import check
-from wattplan.files.convert import revised
 from wattplan.model import Job, Machine, Placement, Problem, Schedule, Span, State
 
 
@@ -38,7 +37,7 @@ def completed(problem: Problem, schedule: Schedule) -> Schedule:
         replace(machine, closed=(), history=(), final="any" if problem.rules == "paper" else None)
         for machine in problem.machines
     ]
-    relaxed = revised(problem, machines=machines, jobs=jobs)
+    relaxed = problem.changed(machines=machines, jobs=jobs)
     verdict = check(relaxed, Schedule(placements, schedule.timeline if None in runs else ()))
     before = 0
     if verdict.schedule is None and problem.rules == "paper":
@@ -74,7 +73,7 @@ def _widened(problem: Problem, placements: Sequence[Placement]) -> tuple[Problem
         replace(machine, maintenance=(), labour_cost=0.0, initial=State() if before else machine.initial)
         for machine in problem.machines
     ]
-    return revised(problem, prices=prices, machines=machines, site=None), before
+    return problem.changed(prices=prices, machines=machines, site=None), before
 
 
 def families_of(problem: Problem, schedule: Schedule) -> dict[str, str | None]:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 from wattplan.base import disk, limits
 from wattplan.base.errors import warn
-from wattplan.base.text import printable, quoted
+from wattplan.base.text import composed, printable, quoted
 from wattplan.files.document import Opener
 from wattplan.files.horizon import Notes
 from wattplan.files.plan_rows import Entry, json_entries, sheet_entries
@@ -150,7 +150,7 @@ class _Names:
 
 
 def _tidy(name: str) -> str:
-    return printable(" ".join(name.split()))
+    return printable(composed(" ".join(name.split())))
 
 
 _FORMS: tuple[Callable[[str], str], ...] = (

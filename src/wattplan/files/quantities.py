@@ -9,7 +9,7 @@ from wattplan.base.text import quoted
 from wattplan.base.units import KILOWATTS
 from wattplan.tables.cells import Cell
 from wattplan.tables.dates import ORDERS, to_datetime
-from wattplan.tables.numbers import decimal_mark, to_number
+from wattplan.tables.numbers import FULL_WIDTH, decimal_mark, to_number
 
 SECONDS = {"d": 86_400, "h": 3_600, "min": 60, "s": 1}
 LONGEST = timedelta(days=36_500)
@@ -21,7 +21,6 @@ _SPELLINGS = {
     "slots": "slot slots",
 }
 TIME_UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_WIDE = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # the full-width forms of East Asian keyboards
 _NUMBER = r"[0-9]+(?:[.,'’ ][0-9]+)*|[.,][0-9]+"
 _TERM = re.compile(rf"({_NUMBER}) ?([a-zí]+)\.?,? ?")
 _COLONS = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))? ?(?:h|hrs?|std\.?)?")
@@ -29,7 +28,7 @@ _POWER = re.compile(rf"({_NUMBER}) ?(kW|kw|KW|Kw|MW|W)?")
 
 
 def _plain(text: str) -> str:
-    return " ".join(text.translate(_WIDE).split()) if len(text) <= 200 else ""
+    return " ".join(text.translate(FULL_WIDTH).split()) if len(text) <= 200 else ""
 
 
 def numerals(text: str) -> list[str]:

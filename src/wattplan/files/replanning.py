@@ -14,7 +14,6 @@ from wattplan.base import limits
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import listed, quoted
 from wattplan.files import fields
-from wattplan.files.convert import revised
 from wattplan.files.faults import step
 from wattplan.files.horizon import Horizon
 from wattplan.files.jobs import fixed
@@ -45,7 +44,7 @@ def replan(problem: Problem, plan: Schedule | Outcome | str | os.PathLike[str], 
     jobs = [_kept(known[name], *begun[name]) for name in begun if name not in done]
     jobs += [_waiting(job, now, done) for job in problem.jobs if job.name not in begun]
     machines = [_machine(machine, schedule, families, now) for machine in problem.machines]
-    return revised(problem, machines=machines, jobs=jobs, site=_site(problem, machines))
+    return problem.changed(machines=machines, jobs=jobs, site=_site(problem, machines))
 
 
 def carried_over(replanned: Problem, schedule: Schedule) -> Schedule:

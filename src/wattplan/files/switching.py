@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from wattplan.base.errors import warn
 from wattplan.checker import check
-from wattplan.files.convert import revised
 from wattplan.model import Machine, Placement, Problem, Schedule, Span
 from wattplan.tables.cells import Cell, Sheet, cell_text
 from wattplan.tables.dates import DAY_FIRST, to_datetime
@@ -38,7 +37,7 @@ def saved_timeline(sheets: list[Sheet], jobs: Sequence[Placement], problem: Prob
             replace(machine, history=[*_between_jobs(machine, switches[machine.name], problem), *machine.history])
             for machine in problem.machines
         ]
-        if found := check(revised(problem, machines=machines), Schedule(jobs)).schedule:
+        if found := check(problem.changed(machines=machines), Schedule(jobs)).schedule:
             return list(found.timeline)
     if check(problem, Schedule(jobs)).ok:
         warn(f"{file}: its switching list no longer fits; the jobs were taken, and the time between them worked out")

@@ -19,7 +19,6 @@ DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sun
 HOLIDAY = 7
 _GROUPS = {"weekday": range(5), "weekend": (5, 6), "daily": range(8), "all": range(8)}
 _MONTHS = "january february march april may june july august september october november december"
-_PIECES = 300_000_000
 
 Season = tuple[tuple[int, int], tuple[int, int]]  # the first and the last (month, day); it may span the new year
 
@@ -131,7 +130,9 @@ def mean_rates(
     clock = offsets(start.tzinfo or UTC, edges)
     days = np.arange(edges[0] // DAY - 2, edges[-1] // DAY + 2)
     turns = sorted({0} | {_seconds(end) % DAY for period, _ in rates for end in (period.start, period.end)})
-    limits.within(len(rates) * (count + len(days) * len(turns)), _PIECES, "periods times slots", "merge periods")
+    limits.within(
+        len(rates) * (count + len(days) * len(turns)), limits.PERIOD_SLOTS, "periods times slots", "merge periods"
+    )
     walls = (days[:, None] * DAY + np.array(turns)).ravel()
     cuts = cut(edges, np.concatenate((*clock.instants(walls), clock.changes)))
     day, second = np.divmod(cuts[:-1] + clock.at(cuts[:-1]) - days[0] * DAY, DAY)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wattplan.base.errors import InputError, warn
+from wattplan.base.text import printable
 from wattplan.prices.markets import CET, Market
 from wattplan.prices.offsets import DAY, Ints, offsets
 from wattplan.prices.stamps import LOCAL, Stamps
@@ -40,10 +41,12 @@ def file_clock(table: Table, times: TimeColumns, market: Market, given: tzinfo |
             return found
     if market.clock:
         return zone(market.clock)
-    if given and (hint := re.search(r"\b(UTC|GMT)\b", table.notes)) and str(given) != "UTC":
-        warn(
-            f"{table.name}: its title mentions {hint[0]}, but times without an offset were read in {given}; check that"
-        )
+    hints = [] if str(given) == "UTC" else re.findall(r"\b(?:UTC|GMT)\b", table.notes)
+    hints += re.findall(r"(?<=[(\[])[A-Z]{1,3}T(?=[)\]])", header)
+    hints += [table.headers[index] for index in table.find("(?:utc|gmt|tz)?offset") if index not in times.starts]
+    if given and hints:
+        hint = printable(hints[0])
+        warn(f"{table.name}: mentions {hint}, but times without an offset were read in {given}; check that")
     return given
 
 

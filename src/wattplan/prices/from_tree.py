@@ -18,7 +18,6 @@ from wattplan.tables.cells import Cell
 _SUMMARIES = re.compile("aggregate|average", re.IGNORECASE)
 _INHERITED = re.compile("units?|uom|currency|bzn|(bidding|price)?(zone|area)|timezone")
 _HEADER_LENGTH = 200
-_TABLES = 20_000
 
 
 def tree_tables(tree: Any, name: str) -> list[Table]:
@@ -27,7 +26,7 @@ def tree_tables(tree: Any, name: str) -> list[Table]:
     tables: list[Table] = []
     for table in _tables(tree, name, "", {}):
         tables.append(replace(table, row_word="entry", decimal="."))
-        limits.within(len(tables), _TABLES, f"lists in {name}", "export a smaller part")
+        limits.within(len(tables), limits.LISTS, f"lists in {name}", "export a smaller part")
     return tables
 
 

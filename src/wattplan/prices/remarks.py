@@ -33,7 +33,9 @@ def dated_rows(table: Table, times: TimeColumns) -> Table:
     if footer:
         warn(f"{table.name}: the last rows have no date and were left out: {listed(reversed(footer))}")
     columns = [stamps if index == times.stamp else cells for index, cells in enumerate(table.columns)]
-    return replace(table, columns=columns).take(kept or [0])
+    left_out = sorted(set(range(len(stamps))) - set(kept))[:100]
+    notes = "\n".join([table.notes, *(cell_text(stamps[row])[:200] for row in left_out)])
+    return replace(table, columns=columns, notes=notes).take(kept or [0])
 
 
 def _is_remark(table: Table, row: int) -> bool:

@@ -25,6 +25,10 @@ _CHOICES = {
 _ALSO = {"USD": ("AUD", "CAD", "NZD", "SGD", "HKD", "TWD", "MXN", "ARS", "CLP", "COP"), "ct": ("¢", "Rp")}
 _SIGN = r"[€£$]|[A-Za-zö€£$¢]{1,4} ?/ ?[kKM][wW][hH]|[A-Z]{3}|[kM]?Wh?"
 _WITH_UNIT = re.compile(rf"(-?)(?:({_SIGN}) ?)?([-−(]?[\d.,][\d.,' ]{{0,30}}?\)?) ?({_SIGN})?")
+_SCALE = r"(?:1[., ]?000|100|0[.,]0*1)"
+_SCALED = re.compile(
+    rf"(?:(?<![\w.,]){_SCALE} ?|\b[kM](?=EUR|USD|[€£$]))(?:[A-Z]{{3}}|ct|[€£$]) ?/|/ ?{_SCALE} ?[kM]Wh"
+)
 _MOST_TEXTS = 1_000
 
 
@@ -57,6 +61,8 @@ def read_unit(table: Table, column: int, market: Market, kind: Kind, given: str 
     declared = (market.unit or "") if market.kind == kind and column in table.find(market.values or ".*") else ""
     if is_other_kind(header, kind) and not (declared and market.values):
         raise InputError(f"{place}: does not hold {kind} values; select another column")
+    if _SCALED.search(header[:500]):
+        raise InputError(f"{place}: its unit has a factor; convert the column, and head it {_CHOICES[kind][0]} or such")
     told = _told_unit(table, column, kind, declared)
     if given is None:
         if told is None:

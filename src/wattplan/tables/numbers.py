@@ -9,7 +9,8 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
 from wattplan.tables.cells import Cell
 
-_TIDY = str.maketrans(dict.fromkeys("−–‐‑", "-") | dict.fromkeys("\xa0\u202f\u2009'’", " "))
+FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # the forms of East Asian keyboards
+_TIDY = FULL_WIDTH | str.maketrans(dict.fromkeys("−–‐‑", "-") | dict.fromkeys("\xa0\u202f\u2009'’", " "))
 _FORMS = {
     mark: re.compile(
         rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[ {group}][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
@@ -38,10 +39,12 @@ def decimal_mark(cells: Iterable[Cell], place: str, usual: str | None = None) ->
     """The point or the comma. `usual` settles a column such as 1.250, 2.500, where something else tells."""
     proofs: dict[str, str] = {}
     doubtful = None
-    for text in dict.fromkeys(cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)):
+    for text in dict.fromkeys(
+        cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell or not cell.isascii())
+    ):
         tidy = text if text.isascii() and text[-1].isdigit() and "'" not in text else _tidy(text)
         point, comma = _FORMS["."].fullmatch(tidy), _FORMS[","].fullmatch(tidy)
-        if point and comma and is_number(text):
+        if point and comma and is_number(text) and ("," in tidy or "." in tidy):
             doubtful = doubtful or text
         elif bool(point) != bool(comma):
             proofs.setdefault("." if point else ",", text)
