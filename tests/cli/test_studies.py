@@ -72,3 +72,8 @@ def test_a_tradeoff_in_every_form():
 def test_a_tradeoff_with_no_plan_says_why():
     Path("tight.toml").write_text(small_problem().replace("[2]", "[9]"))
     assert "No plan exists" in run("tradeoff", "tight.toml", *outs("html", "xlsx"), status=1).stdout
+
+
+def test_a_month_that_was_hardly_run_is_not_taken_for_the_worst():
+    shown = run(*BACKTEST, "--workers", "0").stdout  # four weeks of March, and one of April
+    assert "Saving a week" in shown and "Saving a month" not in shown

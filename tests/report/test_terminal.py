@@ -90,6 +90,13 @@ def test_a_terminal_breaks_lines_between_words():
     assert shown[at + 1] == "                 back to back (100.00 EUR)"
 
 
+def test_units_go_under_the_header_where_a_table_is_too_wide():
+    out = io.StringIO()
+    terminal.show(plans.small(), Console(file=out, width=56, force_terminal=True, color_system=None))
+    assert ["kWh", "EUR"] in [line.split() for line in out.getvalue().splitlines()]
+    assert max(len(line.rstrip()) for line in out.getvalue().splitlines()) <= 56
+
+
 def test_the_ruler_has_round_marks():
     assert "|0 |5 |10 |15 |20 |25 |30" in lines(plans.paper())
     assert "|0:00 |3:00 |6:00" in lines(plans.small(start=None))

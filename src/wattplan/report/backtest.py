@@ -71,11 +71,17 @@ def _facts(test: Replayed) -> list[Fact]:
         ("Cost", base.cost, f"in {counted(len(base.counted), test.noun)}"),
         ("Saving", base.saving, f"{share}against {_against(test)} ({money(base.reference_cost, currency)})"),
     ]
-    for noun, savings in (test.noun, _savings(base)), ("month", [each.saving for each in base.months if each.counted]):
+    for noun, savings in (test.noun, _savings(base)), ("month", [each.saving for each in _full_months(base)]):
         if len(savings) > 1:
             spread = f"median; from {cents(min(savings))} to {cents(max(savings))}"
             figures.append((f"Saving a {noun}", statistics.median(savings), spread))
     return [Fact(label, value, cents(value), currency, note) for label, value, note in figures]
+
+
+def _full_months(part: Savings) -> list[Savings]:
+    """A month of which only a few days were run would pass for a bad one. Four weeks against five do count."""
+    most = max(len(month.counted) for month in part.months)
+    return [month for month in part.months if len(month.counted) >= 0.75 * most]
 
 
 def _savings(part: Savings) -> list[float]:

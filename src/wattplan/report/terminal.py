@@ -44,15 +44,24 @@ def as_text(outcome: Outcome) -> str:
 
 def show_table(table: Table, console: Console) -> None:
     """Rich's own tables take seconds over a year's plan, and cut cells short on a narrow terminal."""
-    rows = [[printable(column.title) for column in table.columns], *map(table.texts, table.rows)]
-    rows += [table.texts(table.total)] if table.total else []
-    widths = [min(max(map(cell_len, cells)), WIDEST_COLUMN) for cells in zip(*rows, strict=True)]
-    segments = []
+    body = [table.texts(row) for row in (*table.rows, *([table.total] if table.total else []))]
+    head = [[printable(column.title) for column in table.columns]]
+    if console.is_terminal and sum(width + 2 for width in _widths(head + body)) - 2 > console.width:
+        head = [
+            [printable(column.name) for column in table.columns],
+            [printable(column.unit or "") for column in table.columns],
+        ]
+    rows = [*filter(any, head), *body]
+    widths, segments = _widths(rows), []
     for at, row in enumerate(rows):
         line = "  ".join(map(_padded, row, widths, table.columns)).rstrip()
-        stressed = at == 0 or (table.total and at == len(rows) - 1)
+        stressed = at < len(rows) - len(body) or (table.total and at == len(rows) - 1)
         segments += [Segment(line, Style(bold=True) if stressed else None), Segment.line()]
     console.print(Segments(segments), crop=False)
+
+
+def _widths(rows: list[list[str]]) -> list[int]:
+    return [min(max(map(cell_len, cells)), WIDEST_COLUMN) for cells in zip(*rows, strict=True)]
 
 
 def _padded(text: str, width: int, column: Column) -> str:
