@@ -120,6 +120,12 @@ def test_counts_that_multiply(monkeypatch, limit, what):
     assert what in str(refusal(keys(machines=machines, jobs=[1, {"duration": 1, "after": "J1"}])))
 
 
+@pytest.mark.parametrize(("limit", "what"), [("PACKED_FILES", "3 files"), ("UNPACKED_BYTES", "3 bytes")])
+def test_the_files_of_a_series_count_together(monkeypatch, limit, what):
+    monkeypatch.setattr(limits, limit, 2)
+    assert what in str(refusal(keys(prices=["p"] * 3), uploads={"p": "x"}))
+
+
 def test_a_long_list_is_given_up_on(monkeypatch):
     monkeypatch.setattr(limits, "ORDER_ROWS", 3)
     content = "Job,Duration\n" + "A,1h\n" * 5 + '"never reached'

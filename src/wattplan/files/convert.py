@@ -159,6 +159,8 @@ def _jobs(document: Document, horizon: Horizon, faults: Collector) -> list[Job]:
         except InputError as error:
             file, row = document.job_rows[at] if document.job_rows else (document.name, None)
             faults.add(error, file, "" if row else f"jobs.{at}", row, f"{file}, row {row}" if row else file)
+            if horizon.profile_slots > limits.CELLS:  # every further job would say the same
+                break
     return jobs
 
 

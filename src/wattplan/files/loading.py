@@ -59,9 +59,9 @@ def _tables(given: Keys, folder: str) -> dict[str, Any]:
     def located(table: Any) -> Any:
         if not isinstance(table, Mapping) or table.get("file") is None:
             return table
-        paths = [
-            os.path.join(folder, path) if path and _is_path(path) else path for path in fields.listing(table["file"])
-        ]
+        paths = fields.listing(table["file"])
+        limits.within(len(paths), limits.PACKED_FILES, "files of one series", "join some, or write values as numbers")
+        paths = [os.path.join(folder, path) if path and _is_path(path) else path for path in paths]
         return {**table, "file": paths[0] if len(paths) == 1 else paths}
 
     keys = {key: value for key, value in given.items() if value is not None}
@@ -93,6 +93,14 @@ class _Loader:
     def _open(self, path: str) -> bytes:
         self.paths.append(path)
         return self.opener(path)
+
+    def _open_all(self, paths: list[str]) -> list[tuple[str, bytes]]:
+        opened, size = [], 0
+        for path in paths:
+            opened.append((path, self._open(path)))
+            size += len(opened[-1][1])
+            limits.within(size, limits.UNPACKED_BYTES, f"bytes in the files up to {path}", "give fewer files")
+        return opened
 
     def read(self, path: str) -> dict[str, Any]:
         data = parse(self._open(path), path)
@@ -197,7 +205,7 @@ class _Loader:
                 from wattplan.files.sources import read_source
 
                 with self.faults.at(table.file[0], place):
-                    sources[place] = read_source([(path, self._open(path)) for path in table.file], table, kind, keys)
+                    sources[place] = read_source(self._open_all(table.file), table, kind, keys)
         return sources
 
     def _doubt(self, slot: str | None) -> str:
