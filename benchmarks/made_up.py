@@ -18,7 +18,10 @@ def prices(rng, days):
 
 
 def machine(name="press", **features):
-    modes = [Mode("off", 0, Transition(3, 95), Transition(1, 15)), Mode("warm", 12, Transition(1, 90), Transition(1, 15))]
+    modes = [
+        Mode("off", 0, Transition(3, 95), Transition(1, 15)),
+        Mode("warm", 12, Transition(1, 90), Transition(1, 15)),
+    ]
     return Machine(name, 75, 30, modes, **features)
 
 
@@ -52,4 +55,6 @@ def shop(machines, operations, days, seed=0, steps=5):
         for step, at in enumerate(rng.permutation(machines)[:steps]):
             run = rng.integers(4, 17), rng.integers(45, 110)
             jobs.append(Job(f"P{part}.{step}", *run, machine=f"M{at}", after=[f"P{part}.{step - 1}"] if step else []))
-    return problem(prices(rng, days), [machine(f"M{at}") for at in range(machines)], jobs, Site(power_limit=60 * machines))
+    return problem(
+        prices(rng, days), [machine(f"M{at}") for at in range(machines)], jobs, Site(power_limit=60 * machines)
+    )

@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from numbers import Real
 
 from wattplan.base import disk
 from wattplan.base.errors import InputError
@@ -34,10 +35,11 @@ def solve(
     stop: threading.Event | None = None,
     threads: int = 2,
 ) -> Outcome:
-    _check_options(problem, time_limit, method)
+    one(problem, Problem, "problem")
+    check_options(time_limit, method)
     reference = None if against is None else _given_reference(problem, against)
     jit.prepare()
-    control = Control(time_limit, threads)
+    control = Control(float(time_limit), threads)
     task = Task(control, keep_order, None, method)
     kept = None if start_from is None else _kept_plan(problem, start_from, task, stop)
     search = search_for(problem, task._replace(start_from=kept.schedule if kept else None))
@@ -92,9 +94,8 @@ def _pinned(job: Job, ways: tuple[Way, ...], placed: Placement | None) -> Job:
     return replace(job, start=placed.start, options=fitting or job.options)
 
 
-def _check_options(problem: Problem, time_limit: float, method: str) -> None:
-    one(problem, Problem, "problem")
-    if not isinstance(time_limit, int | float) or not time_limit >= 0:
+def check_options(time_limit: object, method: str) -> None:
+    if not isinstance(time_limit, Real) or not float(time_limit) >= 0:
         raise InputError(f"time limit: {quoted(time_limit)} cannot be used; give a number of seconds, such as 60")
     if method not in METHODS:
         raise InputError(f"method: {quoted(method)} is unknown; {suggestion(str(method), METHODS)}")

@@ -47,7 +47,12 @@ def explain(problem: Problem, keep_order: bool, seconds: float, stop: threading.
         fewer = case.with_jobs(jobs)
         case = fewer.keeping(_needed(limits_of(fewer), lambda kept: judge(fewer.keeping(kept)) is False))
     limits = limits_of(case)
-    lines = [_collision(case, bool(limits)), *(f"- {limit.text(case)}" for limit in limits[:MOST_LISTED])]
+    lines = [
+        _collision(case, bool(limits) or any(machine.history for machine in problem.machines)),
+        *(f"- {limit.text(case)}" for limit in limits[:MOST_LISTED]),
+    ]
+    if past := [span.end for machine in problem.machines for span in machine.history]:
+        lines.append(f"- what has happened by {problem.when(max(past))} stays as it is")
     if len(limits) > MOST_LISTED:
         lines.append(f"- and {len(limits) - MOST_LISTED} more")
     mends = list(_mends(case, whole, limits[:MOST_LISTED], judge))

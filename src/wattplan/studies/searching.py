@@ -4,9 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from wattplan import solver
-from wattplan.base.errors import InputError
-from wattplan.base.text import quoted, suggestion
-from wattplan.engine.choose import METHODS, search_for
+from wattplan.engine.choose import search_for
 from wattplan.engine.core.control import Control
 from wattplan.engine.core.search import Search, Task
 from wattplan.engine.kernels import jit
@@ -23,10 +21,7 @@ class Options:
     method: str = "auto"
 
     def __post_init__(self) -> None:
-        if not isinstance(self.time_limit, int | float) or not self.time_limit >= 0:
-            raise InputError(f"time limit: {quoted(self.time_limit)} cannot be used; give a number of seconds")
-        if self.method not in METHODS:
-            raise InputError(f"method: {quoted(self.method)} is unknown; {suggestion(str(self.method), METHODS)}")
+        solver.check_options(self.time_limit, self.method)
         settle(self, time_limit=float(self.time_limit), keep_order=bool(self.keep_order))
 
 

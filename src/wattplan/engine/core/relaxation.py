@@ -8,7 +8,7 @@ from wattplan.engine.kernels import labels, paths, table
 from wattplan.engine.kernels.data import Dag, Demand, Reduced, WorkTable, dag_of, ints, part_of, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
 
-LABEL_BYTES = 400_000_000
+LABEL_BYTES = 300_000_000
 
 
 def bound_of(reduced: Reduced) -> float:
@@ -127,7 +127,7 @@ def beam(
     limits = labels.Limits(cutoff - reduced.rewards, width, most)
     path, dropped, count = labels.search(dag, demand, reduced, filled, limits, stop)
     bound = max(least, min(dropped + reduced.rewards, cutoff)) if exact else -np.inf
-    return Beam(path, bound, effort + count * (150 + 20 * len(dag.tail) / len(dag.first)))
+    return Beam(path, bound, effort + count * (70 + 12 * len(dag.tail) / len(dag.first)))
 
 
 def solve_small(

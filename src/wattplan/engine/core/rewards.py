@@ -31,6 +31,28 @@ def price_work(network: Network, tolerance: Tolerance, stop: Flags) -> PricedWor
     return PricedWork(price * demand.work, paths.reduce(dag, demand, price * demand.work), (low, high))
 
 
+def first_rewards(network: Network, priced: PricedWork, rates: Floats, tolerance: Tolerance, stop: Flags) -> Floats:
+    """A guess that saves the ascent its longest way: the dual of giving the hungriest jobs the cheapest slots."""
+    dag, demand = network.dag, network.kinds.demand
+    runs = network.runs(paths.shortest(dag, priced.rewards))
+    edges = np.bincount(network.starts(runs), minlength=network.span) - np.bincount(
+        network.ends(runs), minlength=network.span
+    )
+    worked = np.sort(np.repeat(rates, np.cumsum(edges)[:-1]))
+    if not len(worked):
+        return priced.rewards
+    power = np.array([0, *(np.mean(kind.ways[0].power) for kind in network.kinds.all)])
+    order = np.argsort(-power[1:], kind="stable") + 1
+    share = np.cumsum((demand.jobs * demand.work)[order]) / total_work(demand)
+    guess = np.zeros(len(power))
+    guess[order[1:]] = np.cumsum(np.diff(power[order]) * worked[(share[:-1] * len(worked)).astype(np.int64)])
+    guess *= demand.work
+    shifted = dag._replace(cost=dag.cost - guess[dag.kind])
+    steep = 2 * (tolerance.ceiling + float(np.abs(guess).max()) * network.span * len(network.machines))
+    guess += demand.work * paths.price_work(shifted, demand, total_work(demand), steep, stop)[0]
+    return guess if bound_of(paths.reduce(dag, demand, guess)) > bound_of(priced.reduced) else priced.rewards
+
+
 class Rewards(NamedTuple):
     values: Floats
     bound: float
@@ -44,7 +66,7 @@ def rising_rewards(
     jobs = dag.kind > 0
     if not jobs.any():
         return
-    step = 0.5 * float(np.abs(dag.cost[jobs]).mean()) or 1e-3 * abs(goal()) or 1e-3
+    step = 0.05 * float(np.abs(dag.cost[jobs]).mean()) or 1e-3 * abs(goal()) or 1e-3
     ascent, rng = new_ascent(dag, demand, start, step), np.random.default_rng(0)
     share = SAMPLE_ARCS / jobs.sum() if len(plan) and len(start) > 100 else 1.0
     keep = ~jobs | (rng.random(len(jobs)) < share) if share < 0.5 else np.ones(len(jobs), np.bool_)

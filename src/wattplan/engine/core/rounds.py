@@ -24,7 +24,6 @@ class PathSearch(Search):
     earliest: Ints | None = None
     width = 16  # of the next beam
     beam_effort = 0.0  # of the last one
-    beam_share: float  # of the effort in the rounds
 
     def schedule(self) -> Schedule | None:
         return None if self.path is None else schedule_of(self.network, self.network.split(self.path))
@@ -54,6 +53,11 @@ class PathSearch(Search):
     def beam(self, width: int) -> Beam | None:
         """A pass of the label search over the whole problem; None if that width needs too much memory."""
 
+    @property
+    @abstractmethod
+    def beam_share(self) -> float:
+        """The effort that the next beam may take, as a share of what the rounds have spent."""
+
     @abstractmethod
     def improve(self, ledger: tree.Ledger) -> None:
         """Spends the ledger's effort on a first plan, or on a better one."""
@@ -64,6 +68,14 @@ class PathSearch(Search):
         if found:
             ledger.plans.append(found.path)
             ledger.bound = found.bound
+            if len(found.path):
+                ledger.cutoff = min(ledger.cutoff, self.tolerance.cutoff(self.cost_of(found.path)))
+
+    def _race(self, ledgers: list[tree.Ledger]) -> None:
+        """A beam that gives the proof calls the tree off. What that found so far depends on timing, and is dropped."""
+        self.widen(ledgers[1])
+        if ledgers[1].bound >= ledgers[1].cutoff:
+            ledgers.pop(0).called_off = True
 
     def take(self, ledgers: list[tree.Ledger]) -> bool:
         """Takes what some workers found, and tells whether the plan has got cheaper."""
@@ -79,7 +91,7 @@ class PathSearch(Search):
 
     def first_beams(self) -> Iterator[bool]:
         """Small problems end here."""
-        while self.beam_effort * GROWTH < ROUND_EFFORT and self.width < 100_000:
+        while GROWTH * self.beam_effort < max(1, 2 * self.beam_share) * ROUND_EFFORT and self.width < 100_000:
             self.widen(ledger := tree.Ledger(self.cutoff, 0))
             yield self.take([ledger])
 
@@ -92,14 +104,14 @@ class PathSearch(Search):
         nodes, last_gain, spent = [root], 0, 0.0
         for turn in count(1):
             nodes.sort()
-            widening = GROWTH * self.beam_effort < self.beam_share * spent
+            widening = GROWTH * self.beam_effort < self.beam_share * (spent + ROUND_EFFORT)
             improving = turn < 2 * last_gain + 8 or turn % 4 == 0 or len(nodes) < 2 or self._is_far_off()
             effort = max(ROUND_EFFORT, GROWTH * self.beam_effort if widening else 0)
-            first, second = ledgers = [tree.Ledger(self.cutoff, effort) for _ in range(2)]
+            ledgers = [tree.Ledger(self.cutoff, effort) for _ in range(2)]
             explore = partial(tree.explore, rules=rules, dive=tree.size_of(nodes) > tree.MOST_BYTES)
             if widening or improving:
-                helper = self.widen if widening else self.improve
-                left = self.control.together([partial(explore, nodes, first), partial(helper, second)])
+                helper = partial(self._race, ledgers) if widening else partial(self.improve, ledgers[1])
+                left = self.control.together([helper, partial(explore, nodes, ledgers[0])])
             else:
                 left = self.control.together([partial(explore, nodes[at::2], ledgers[at]) for at in range(2)])
             gained, spent = self.take(ledgers), spent + effort

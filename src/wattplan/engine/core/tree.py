@@ -43,6 +43,7 @@ class Ledger:
     effort: float
     plans: list[Ints] = field(default_factory=list)  # paths of the whole network
     bound: float = -np.inf  # on all other plans
+    called_off: bool = False
 
 
 class Rules(Protocol):
@@ -79,7 +80,7 @@ def explore(nodes: list[Node], ledger: Ledger, rules: Rules, dive: bool = False)
     A dive takes the newest node instead of the lowest, which needs no more memory.
     """
     nodes = sorted(nodes, key=lambda node: node.depth) if dive else sorted(nodes)
-    while nodes and ledger.effort > 0 and not rules.stop[0]:
+    while nodes and ledger.effort > 0 and not (rules.stop[0] or ledger.called_off):
         node = nodes.pop() if dive else heapq.heappop(nodes)
         for child in _children(node, rules, ledger) if node.bound < ledger.cutoff else ():
             if child.bound < ledger.cutoff:

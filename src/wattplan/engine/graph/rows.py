@@ -110,20 +110,19 @@ class Coupling:
         return cost
 
     def terms(self, arcs: Ints) -> Terms:
-        table, first = self._step_terms
+        (row, shift, length, last), weight, first = self._step_terms
         steps = self.network.step_of[arcs]
-        counts = np.diff(first)[steps]
-        firsts = np.append(0, np.cumsum(counts))
-        chosen = table[np.repeat(first[steps] - firsts[:-1], counts) + np.arange(firsts[-1])]
-        row, shift, length, last, weight = chosen.T
-        low = np.minimum(row + shift + np.repeat(self.network.starts(arcs), counts) * (row >= self.kinds), last)
-        return Terms(ints(firsts), ints(low), ints(np.minimum(low + length, last)), weight.copy())
+        counts, firsts = np.diff(first)[steps], np.zeros(len(arcs) + 1, np.int32)
+        np.cumsum(counts, out=firsts[1:])
+        term = np.repeat(first[steps] - firsts[:-1], counts) + np.arange(firsts[-1], dtype=np.int32)
+        low = np.repeat(self.network.starts(arcs), counts) * (row >= self.kinds)[term] + (row + shift)[term]
+        return Terms(firsts, np.minimum(low, last[term]), np.minimum(low + length[term], last[term]), weight[term])
 
     @cached_property
-    def _step_terms(self) -> tuple[Floats, Ints]:
+    def _step_terms(self) -> tuple[Ints, Floats, Ints]:
         terms = [self._terms_of(step) for step in self.network.steps]
-        table = np.array([term for own in terms for term in own], np.float64).reshape(-1, 5)
-        return table, ints(np.cumsum([0, *map(len, terms)]))
+        table = np.array([term for own in terms for term in own], np.float64).reshape(-1, 5).T
+        return ints(np.minimum(table[:4], self.size)), table[4].copy(), ints(np.cumsum([0, *map(len, terms)]))
 
     def _terms_of(self, step: Step) -> list[Term]:
         slots, kind, shift = self.slots, step.kind, 0

@@ -19,7 +19,7 @@ from wattplan.model import Problem
 PACKING_TRIES = 300  # for each block
 FIRST_CELLS = 400_000
 MIDDLE_CELLS = 15_000_000
-MOST_CELLS = 60_000_000
+MOST_CELLS = 50_000_000
 
 
 def are_alike(network: Network) -> bool:

@@ -42,7 +42,7 @@ class MachineRules:
         if bound_of(reduced) < ledger.cutoff:
             paths.ascend(dag, demand, ascent, PASSES * kinds + 20, ledger.cutoff, self.stop)
             reduced = paths.reduce(dag, demand, ascent.best)
-        ledger.effort -= 200_000 + (ascent.figures[3] + 30) * (2 * len(dag.tail) + kinds**2)
+        ledger.effort -= 200_000 + (ascent.figures[3] + 30) * (2.7 * len(dag.tail) + kinds**2)
         return Relaxed(bound_of(reduced), ascent.best, mean_flow(ascent), through(dag, reduced))
 
     def attempt(self, dag: Dag, node: Node, flow: Floats, ledger: Ledger) -> float:

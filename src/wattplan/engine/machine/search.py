@@ -1,13 +1,12 @@
 """The search for one machine, or for several that share only their jobs: the stages, until a plan meets a bound."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from wattplan.engine.core import tree
 from wattplan.engine.core.relaxation import Beam, beam, bound_of, most_labels, through
-from wattplan.engine.core.rewards import PricedWork, Rewards, price_work, rising_rewards
+from wattplan.engine.core.rewards import PricedWork, Rewards, first_rewards, price_work, rising_rewards
 from wattplan.engine.core.rounds import PathSearch
 from wattplan.engine.graph.dispatching import Dispatcher
 from wattplan.engine.graph.kinds import kinds_of
@@ -24,11 +23,16 @@ from wattplan.engine.milp.flow import like_machines
 from wattplan.engine.milp.proofs import growing_cores
 
 FEW_KINDS = 25  # with these on like machines, the tree would try each plan once for each machine
+FEW_JOBS = 36
+MANY_ARCS = 300_000
 BEAM_CELLS = 10_000_000
 
 
 class MachineSearch(PathSearch):
-    beam_share = 0.15
+    @property
+    def beam_share(self) -> float:
+        """With few jobs there are few sets of them, and the labels end sooner than the tree."""
+        return 3.0 if len(self.problem.jobs) <= FEW_JOBS else 0.15
 
     @property
     def begins_quickly(self) -> bool:
@@ -49,7 +53,7 @@ class MachineSearch(PathSearch):
             yield from self._pack_blocks(priced)
         yield
         self.method = "label search"
-        yield from self._find_rewards(priced.rewards)
+        yield from self._find_rewards(first_rewards(self.network, priced, self.supply.bought, self.tolerance, stop))
         if len(self.demand.jobs) <= FEW_KINDS and len(like_machines(problem)) < len(problem.machines):
             self.method = "integer programme"
             yield from growing_cores(self, self.coupling, self._through())
@@ -105,14 +109,24 @@ class MachineSearch(PathSearch):
             if self.path is None:
                 self.offer_back_to_back(self._fitted_path())
         self._retime()
-        self.rewards, plan = Rewards(start, -math.inf, start), ints([]) if self.path is None else self.path
+        flow = np.bincount(paths.shortest(dag, start), minlength=len(dag.tail)).astype(np.float64)
+        self.rewards = Rewards(start, bound_of(paths.reduce(dag, self.demand, start)), flow)
+        self.raise_bound(self.rewards.bound)
+        if len(dag.tail) > MANY_ARCS and not blocks.are_alike(self.network):  # the ascent will take a while
+            self._narrow_beam()
+        yield
+        plan = ints([]) if self.path is None else self.path
         for turn, rewards in enumerate(rising_rewards(dag, self.demand, start, plan, lambda: self.cutoff, stop)):
             self.rewards = max(self.rewards, rewards, key=lambda found: found.bound)
             self.raise_bound(rewards.bound)
-            if turn % 3 == 0 and not self.finished and (found := self.beam(4)):
-                self.take([tree.Ledger(self.cutoff, 0, [found.path], found.bound)])
-                self._retime()
+            if turn % 3 == 0:
+                self._narrow_beam()
             yield
+
+    def _narrow_beam(self) -> None:
+        if not self.finished and (found := self.beam(4)):
+            self.take([tree.Ledger(self.cutoff, 0, [found.path], found.bound)])
+            self._retime()
 
     def _prove(self) -> Iterator[None]:
         for gained in self.first_beams():
@@ -149,5 +163,6 @@ class MachineSearch(PathSearch):
         if width > 16 and width * len(core.first) > 20 * most_labels(self.demand):
             return None
         reduced = paths.reduce(core, self.demand, rewards.values)
-        found = beam(core, self.demand, reduced, self.cutoff, width, BEAM_CELLS, self.control.flag, rewards.flow[keep])
+        cells = min(BEAM_CELLS, 15 * BEAM_CELLS * len(core.first) // (len(core.tail) + 1))  # each arc adds a whole row
+        found = beam(core, self.demand, reduced, self.cutoff, width, cells, self.control.flag, rewards.flow[keep])
         return Beam(core.origin[found.path], found.bound, found.effort + 30 * len(keep))

@@ -10,7 +10,7 @@ import numpy as np
 
 from wattplan.engine.core import tree
 from wattplan.engine.core.relaxation import Beam, bound_of, through
-from wattplan.engine.core.rewards import price_work, rising_rewards
+from wattplan.engine.core.rewards import first_rewards, price_work, rising_rewards
 from wattplan.engine.core.rounds import PathSearch
 from wattplan.engine.graph.dispatching import Dispatcher
 from wattplan.engine.graph.rows import coupling_of
@@ -23,7 +23,9 @@ from wattplan.engine.shop.rules import ShopRules
 
 
 class ShopSearch(PathSearch):
-    beam_share = 0.8
+    @property
+    def beam_share(self) -> float:
+        return 1.0 if len(self.problem.jobs) <= 30 else 0.2
 
     def cost_of(self, path: Ints) -> float:
         return self.coupling.cost(path)
@@ -81,7 +83,8 @@ class ShopSearch(PathSearch):
             yield self.raise_bound(self.cutoff)
             return
         plan = ints([]) if self.path is None else self.path
-        for rewards in islice(rising_rewards(dag, demand, priced.rewards, plan, lambda: self.cutoff, stop), 3):
+        start = first_rewards(self.network, priced, self.supply.bought, self.tolerance, stop)
+        for rewards in islice(rising_rewards(dag, demand, start, plan, lambda: self.cutoff, stop), 3):
             if rewards.bound > root.bound:
                 root.bound, root.duals[: len(demand.jobs)] = rewards.bound, -rewards.values
             yield self.raise_bound(rewards.bound)
