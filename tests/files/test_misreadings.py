@@ -126,6 +126,13 @@ def test_the_files_of_a_series_count_together(monkeypatch, limit, what):
     assert what in str(refusal(keys(prices=["p"] * 3), uploads={"p": "x"}))
 
 
+def test_numbers_in_a_problem_file_that_may_mean_something_else():
+    job = {"duration": "1h", "power": "1.200 kW", "deadline": 20240604}
+    problem, warnings = read(keys(jobs=[job], site={"power_limit": "0,5 MW"}))
+    assert "marks thousands" in warnings and "write a date as" in warnings
+    assert (problem.jobs[0].power, problem.site.power_limit) == (1.2, 500)
+
+
 def test_a_long_list_is_given_up_on(monkeypatch):
     monkeypatch.setattr(limits, "ORDER_ROWS", 3)
     content = "Job,Duration\n" + "A,1h\n" * 5 + '"never reached'

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator, WithJsonSchema
 
 from wattplan.base import limits
-from wattplan.base.errors import InputError
+from wattplan.base.errors import InputError, warn
 from wattplan.base.text import composed, quoted
 from wattplan.base.units import price_unit
 from wattplan.files.quantities import exact_text, length_of, read_duration, read_power, read_time
@@ -121,6 +121,8 @@ def time_range(value: Any) -> list[int | str]:
 
 
 def power(value: Any) -> float:
+    if isinstance(value, str) and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3} ?(?i:k?W)?", value):
+        warn(f"the point in {quoted(value)} is taken for a decimal one; if it marks thousands, leave it out")
     return amount(read_power(value) if isinstance(value, str) else value)
 
 

@@ -1,6 +1,7 @@
 """The slots of a plan, and how typed durations and times fall onto them."""
 
 import math
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -93,6 +94,8 @@ class Horizon:
         if isinstance(value, int):
             if value:
                 self.count_slots(f"{place} = {value}")
+            if re.fullmatch(r"20\d\d[01]\d[0-3]\d", str(value)):
+                self.notes.add('a bare number counts slots; write a date as "2024-06-03"', f"{place} = {value}")
             return value - self.skipped
         start, slot, _ = self.dated(f"{place} {quoted(value)}")
         whole_day = day_end and not has_time(value)

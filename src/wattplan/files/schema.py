@@ -89,8 +89,9 @@ def prices_table(value: Any) -> Any:
 
 
 def series_table(value: Any) -> Any:
-    if isinstance(value, str) and (found := re.fullmatch(r"(-?[0-9]{1,12}(?:\.[0-9]+)?) ?(\S{0,20}Wh?)", value)):
-        return {"value": float(found[1]), "unit": found[2]}
+    figure = r"(-?[0-9]{1,12}(?:\.[0-9]+|,[0-9]{1,2})?) ?(?![0-9.,])(\S{0,20}Wh?)"
+    if isinstance(value, str) and (found := re.fullmatch(figure, value)):
+        return {"value": float(found[1].replace(",", ".")), "unit": found[2]}
     is_number = not (isinstance(value, Mapping | Table | str | PathLike) or is_list(value) or is_timed(value))
     return {"value": value} if is_number else prices_table(value)
 
