@@ -134,6 +134,7 @@ def test_a_search_that_runs_out_of_memory_returns_its_best_plan(monkeypatch):
     monkeypatch.setattr(tree, "explore", no_memory)
     result = wattplan.solve(cases.plant(0, 40, 260))
     assert result.status == "feasible"
+    assert "memory" in result.notes[0]
     assert 0 < result.gap < 0.05
 
 

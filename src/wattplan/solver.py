@@ -20,6 +20,7 @@ from wattplan.model import Bill, Job, Option, Outcome, Placement, Problem, Progr
 from wattplan.model.values import one
 
 BACK_TO_BACK = "running the jobs back to back from the first moment"
+SHORT_OF_MEMORY = "The search ran short of memory and ended early. Longer slots or a shorter horizon need less."
 GIVEN_PLAN = "the plan given for comparison"
 
 
@@ -116,7 +117,8 @@ def _outcome(search: Search, kept: Verdict | None, reference: Reference | None) 
     if verdict is None and proved:
         return Outcome(problem, "infeasible", method=search.method)
     if verdict is None:
-        reason = "The search ended before it found a plan or showed that there is none. Give it more time."
+        lack = "memory" if search.control.short_of_memory else "time"
+        reason = f"The search ran out of {lack} before it found a plan or showed that there is none. Give it more."
         return Outcome(problem, "unknown", lower_bound=bound, method=search.method, reason=reason)
     if kept and _bill(verdict).cost >= search.tolerance.cutoff(_bill(kept).cost):
         verdict = kept
@@ -125,7 +127,7 @@ def _outcome(search: Search, kept: Verdict | None, reference: Reference | None) 
         same = abs(cost - bill.cost) <= search.tolerance.of(cost)
         reference = Reference(BACK_TO_BACK, bill.cost if same else float(f"{cost:.13g}"))
     status, bound = ("optimal", bill.cost) if proved else ("feasible", min(bound, bill.cost))
-    notes = _notes(problem, verdict)
+    notes = _notes(problem, verdict) + (SHORT_OF_MEMORY,) * (search.control.short_of_memory and not proved)
     return Outcome(problem, status, verdict.schedule, bill, bound, search.method, reference=reference, notes=notes)
 
 

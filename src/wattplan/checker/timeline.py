@@ -55,7 +55,7 @@ class _Walk:
         machine, spans, now = self.machine, list[Span](), 0
         if self.meter is None:
             self._check_cover()
-        family = machine.initial.family
+        family, given = machine.initial.family, dict(zip(self.given_starts, self.given, strict=True))
         for start, end, job, way in runs:
             is_first = not spans
             change = self._changeover(family, job.family, start, is_first) if machine.changeovers else []
@@ -65,8 +65,9 @@ class _Walk:
             spans += change
             if isinstance(way.power, tuple):
                 spans += _profile_spans(machine, job.name, start, way.power)
-            else:
-                spans.append(Span(machine.name, "on", start, end, way.power, None, job.name))
+            else:  # a span that is given rightly is kept: making one costs more than all else in this loop
+                fields, span = (machine.name, "on", start, end, way.power, None, job.name), given.get(start)
+                spans.append(span if span is not None and span == fields else Span(*fields))
             now, family = end, job.family
         spans += self._fill(Gap(now, self.problem.slots, not spans, True), None)
         if self.meter is None and spans != self.given:

@@ -21,7 +21,7 @@ class Control:
         self.time_limit = time_limit
         self.threads = threads
         self.flag = np.zeros(1, np.bool_)
-        self.interrupted = False
+        self.interrupted = self.short_of_memory = False
 
     @property
     def stopped(self) -> bool:
@@ -75,7 +75,10 @@ class _Task(threading.Thread, Generic[T]):
         super().__init__(name="wattplan", daemon=False)
         self.job, self.done = job, threading.Event()
         self.error: BaseException | None = None
-        self.start()
+        try:
+            self.start()
+        except RuntimeError:  # there is no memory for its stack
+            raise MemoryError from None
 
     def run(self) -> None:
         try:

@@ -74,8 +74,10 @@ class Search(ABC):
         self._stages = self._stages or self.stages()
         try:
             next(self._stages)
-        except (StopIteration, MemoryError):
+        except StopIteration:
             self.exhausted = True
+        except MemoryError:
+            self.exhausted = self.control.short_of_memory = True
         if self.finished:  # the stages refer back to the search, and would hold its arrays until the next collection
             self._stages = iter(())
 

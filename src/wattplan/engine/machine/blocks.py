@@ -11,7 +11,7 @@ from wattplan.engine.graph.kinds import kinds_of
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.tolerance import Tolerance, tolerance_of
 from wattplan.engine.kernels import jit, packing, paths, table, timing
-from wattplan.engine.kernels.data import Demand, ints, total_work
+from wattplan.engine.kernels.data import Demand, Reduced, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints, IntTable
 from wattplan.engine.machine.sequence import affordable_reach, timed_path
 from wattplan.model import Problem
@@ -39,30 +39,32 @@ def cheapest_blocks(
     two paths is tried first: its path often meets the bound of stage 1.
     """
     bound = bound_of(priced.reduced)
-    for cells, guided in (FIRST_CELLS, False), (MIDDLE_CELLS, False), (MIDDLE_CELLS, True), (MOST_CELLS, False):
-        proved, path = _widening(
-            network, priced, tolerance, cells, _mixed_flow(network, priced) if guided else None, stop
-        )
-        bound = bound if guided else max(bound, proved)
+    attempts = (FIRST_CELLS, False), (MIDDLE_CELLS, False), (MIDDLE_CELLS, True), (MOST_CELLS, False)
+    for cells, guided in attempts:
+        flow = _mixed_flow(network, priced) if guided else None
+        reached, path = _widening(network, priced.reduced, tolerance, bound, cells, flow, stop)
+        bound = bound if guided else reached
         yield bound, path
         if stop[0] or (len(path) and not guided):
             return
 
 
 def _widening(
-    network: Network, priced: PricedWork, tolerance: Tolerance, cells: int, flow: Floats | None, stop: Flags
+    network: Network, reduced: Reduced, tolerance: Tolerance, bound: float, cells: int, flow: Floats | None, stop: Flags
 ) -> tuple[float, Ints]:
-    """Raises the table's cutoff until it holds a path, or has too many cells."""
-    dag, work, reduced = network.dag, network.kinds.demand.work, priced.reduced
-    total, bound = total_work(network.kinds.demand), bound_of(reduced)
-    margin = 0.05 * tolerance.scale / network.problem.slots
-    cutoff = bound + margin
-    while bound < tolerance.ceiling and (filled := work_table(dag, work, total, reduced, cutoff, cells, stop, flow)):
-        least = table_bound(filled, reduced, total)
-        if least <= cutoff:
-            return least, table.trace(dag, reduced, work, filled, total)
-        bound, margin = cutoff, 4 * margin
-        cutoff += margin
+    """Raises the table's cutoff from `bound` until it holds a path, or has too many cells."""
+    dag, work, total = network.dag, network.kinds.demand.work, total_work(network.kinds.demand)
+    slots = network.problem.slots
+    # A long horizon has many near ties, so it starts from a smaller share of a slot's cost.
+    margin = max(0.02, min(0.3, 500 / slots)) * tolerance.scale / slots
+    while bound < tolerance.ceiling:
+        cutoff = bound + max(margin, 1.5 * (bound - bound_of(reduced)))
+        filled = work_table(dag, work, total, reduced, cutoff, cells, stop, flow)
+        if filled is None:
+            break
+        if (least := table_bound(filled, reduced, total)) <= cutoff:
+            return max(bound, least), table.trace(dag, reduced, work, filled, total)
+        bound = cutoff
     return bound, ints([])
 
 
