@@ -86,10 +86,9 @@ def reference(problem: Problem, plan: Plan, *, is_replanned: bool, date_order: s
 
 
 def _schedule(problem: Problem, plan: Plan, date_order: str | None = None, *, any_horizon: bool = False) -> Schedule:
-    from wattplan.files import read_plan
-    from wattplan.files.replanning import _schedule_of
+    from wattplan.files import read_plan, schedule_for
 
     one(problem, Problem, "problem")
     if isinstance(plan, str | os.PathLike):
         return read_plan(plan, problem, date_order=date_order, any_horizon=any_horizon)
-    return _schedule_of(problem, plan)
+    return schedule_for(problem, plan)

@@ -32,7 +32,7 @@ def replan(problem: Problem, plan: Schedule | Outcome | str | os.PathLike[str], 
     Solve it with `start_from=carried_over(replanned, schedule)`.
     """
     now = _slot_of(problem, now)
-    schedule = completed(problem, _schedule_of(problem, plan))
+    schedule = completed(problem, schedule_for(problem, plan))
     begun = _begun(problem, schedule, now)
     done = {name for name, (placed, way) in begun.items() if placed.start + way.duration <= 0}
     known, families = {job.name: job for job in problem.jobs}, families_of(problem, schedule)
@@ -63,7 +63,7 @@ def carried_over(replanned: Problem, schedule: Schedule) -> Schedule:
     return Schedule(tuple(kept), tuple(spans) if is_whole and is_same else ())
 
 
-def _schedule_of(problem: Problem, plan: Schedule | Outcome | str | os.PathLike[str]) -> Schedule:
+def schedule_for(problem: Problem, plan: Schedule | Outcome | str | os.PathLike[str]) -> Schedule:
     if isinstance(plan, str | os.PathLike):
         return read_plan(plan, problem, any_horizon=True)
     if not isinstance(plan, Outcome):
