@@ -1,5 +1,6 @@
 """The one way to declare a kernel: cached where possible, free of the GIL, and typed by its annotations."""
 
+import gc
 import inspect
 import os
 import sys
@@ -103,12 +104,18 @@ def _loaded(kernels: list[Any]) -> bool:
 
 
 def compile_files(modules: list[str]) -> None:
-    for module in modules:
-        import_module(module)
-        kernels = [function for function in _kernels if function.__module__ == module]
-        if not _loaded(kernels):
-            for function in [function for function in _helpers if function.__module__ == module] + kernels:
-                _compile(function)
+    collecting = gc.isenabled()
+    gc.disable()  # the collector would take a quarter of the time
+    try:
+        for module in modules:
+            import_module(module)
+            kernels = [function for function in _kernels if function.__module__ == module]
+            if not _loaded(kernels):
+                for function in [function for function in _helpers if function.__module__ == module] + kernels:
+                    _compile(function)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def prepare() -> None:
