@@ -1,4 +1,4 @@
-"""Replanning from Python, which has to behave as on the command line."""
+"""Calls from Python, which have to behave as on the command line."""
 
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -44,3 +44,21 @@ def test_a_plan_to_compare_with_has_to_be_one_of_this_problem():
     other = Schedule([Placement("A", None, 0), Placement("gone", None, 5)])
     with pytest.raises(wattplan.InputError, match=r'^against: .*"gone"'):
         wattplan.solve(day([Job("A", 2)]), against=other)
+
+
+@pytest.mark.parametrize(
+    ("call", "place"),
+    [
+        (lambda problem: wattplan.read(3), "path"),
+        (lambda problem: wattplan.read(None), "path"),
+        (lambda problem: wattplan.write("week.toml", problem), "problem"),
+        (lambda problem: wattplan.write(problem, None), "path"),
+        (lambda problem: wattplan.export(problem, None), "path"),
+        (lambda problem: wattplan.read_plan(problem, "plan.json"), "path"),
+        (lambda problem: wattplan.read_plan("plan.json", "week.toml"), "problem"),
+        (lambda problem: wattplan.replan("week.toml", "plan.json", 3), "problem"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_named(call, place):
+    with pytest.raises(wattplan.InputError, match=f"^{place}: .* cannot be used; give"):
+        call(day([Job("A", 2)]))

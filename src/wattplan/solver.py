@@ -61,7 +61,7 @@ def solve(
 
 def export(problem: Problem, path: str | os.PathLike[str], *, keep_order: bool = False) -> None:
     """Writes the problem's integer programme as MPS or LP, by the path's ending. Its optimum is the least cost."""
-    ending = os.path.splitext(path)[1].lower()
+    ending = os.path.splitext(disk.path_text(path))[1].lower()
     if ending not in (".mps", ".lp"):
         raise InputError(f"{path}: the ending names no format for a programme; use .mps or .lp")
     jit.prepare()

@@ -67,7 +67,7 @@ class _Walk:
                 spans += _profile_spans(machine, job.name, start, way.power)
             else:  # a span that is given rightly is kept: making one costs more than all else in this loop
                 fields, span = (machine.name, "on", start, end, way.power, None, job.name), given.get(start)
-                spans.append(span if span is not None and span == fields else Span(*fields))
+                spans.append(span if span is not None and tuple(span) == fields else Span(*fields))
             now, family = end, job.family
         spans += self._fill(Gap(now, self.problem.slots, not spans, True), None)
         if self.meter is None and spans != self.given:

@@ -14,6 +14,7 @@ from wattplan.files.horizon import Notes
 from wattplan.files.plan_rows import Entry, json_entries, sheet_entries
 from wattplan.files.switching import saved_timeline
 from wattplan.model import Placement, Problem, Schedule, Span, Way
+from wattplan.model.values import one
 from wattplan.tables.encoding import decode
 from wattplan.tables.sheets import is_workbook, read_sheets
 
@@ -30,7 +31,7 @@ def read_plan(
 
     A timeline that covers another horizon than the problem's is kept only with `any_horizon`, for replanning.
     """
-    file = os.fspath(path)
+    file, problem = disk.path_text(path), one(problem, Problem, "problem")
     data = opener(file)
     text = None if is_workbook(data) else decode(data, file)
     if text is not None and re.match(r"\s*(?:\{|\[\s*[{\]])", text):

@@ -31,7 +31,7 @@ def replan(problem: Problem, plan: Schedule | Outcome | str | os.PathLike[str], 
     `now` is a slot or a time. Jobs that ended before the horizon are left out.
     Solve it with `start_from=carried_over(replanned, schedule)`.
     """
-    now = _slot_of(problem, now)
+    now = _slot_of(one(problem, Problem, "problem"), now)
     schedule = completed(problem, schedule_for(problem, plan))
     begun = _begun(problem, schedule, now)
     done = {name for name, (placed, way) in begun.items() if placed.start + way.duration <= 0}

@@ -77,8 +77,9 @@ def empty_dag(arcs: int) -> Dag:
 
 def written_dag(out: Dag, arcs: int) -> Dag:
     """The graph of the arcs that a kernel wrote. Its highest head is the last node."""
-    tail, head, kind, cost, origin = (array[:arcs] for array in out[1:])
-    return part_of(dag_of(int(head.max(initial=1)) + 1, tail, head, kind, cost, origin), np.ones(arcs, np.bool_))
+    tail, head, kind, origin = (array[:arcs] for array in (out.tail, out.head, out.kind, out.origin))
+    dag = dag_of(int(head.max(initial=1)) + 1, tail, head, kind, out.cost[:arcs], origin)
+    return part_of(dag, np.ones(arcs, np.bool_))
 
 
 def counted(dag: Dag, work: Ints, total: int, reduced: Reduced, cutoff: float, arcs: int, stop: Flags) -> Dag | None:

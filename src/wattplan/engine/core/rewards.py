@@ -28,7 +28,8 @@ def price_work(network: Network, tolerance: Tolerance, stop: Flags) -> PricedWor
     price, low, high = paths.price_work(dag, demand, total_work(demand), 2 * tolerance.ceiling, stop)
     if np.isnan(price):
         return None
-    return PricedWork(price * demand.work, paths.reduce(dag, demand, price * demand.work), (low, high))
+    rewards = price * demand.work.astype(np.float64)
+    return PricedWork(rewards, paths.reduce(dag, demand, rewards), (low, high))
 
 
 def first_rewards(network: Network, priced: PricedWork, rates: Floats, tolerance: Tolerance, stop: Flags) -> Floats:

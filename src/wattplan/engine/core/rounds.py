@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 
@@ -16,6 +16,8 @@ from wattplan.model import Schedule
 
 ROUND_EFFORT = 1e8
 GROWTH = 4  # of the beam's width
+
+Work = list[Callable[[], list[tree.Node] | None]]  # a worker on the tree returns its open nodes
 
 
 class PathSearch(Search):
@@ -111,9 +113,10 @@ class PathSearch(Search):
             explore = partial(tree.explore, rules=rules, dive=tree.size_of(nodes) > tree.MOST_BYTES)
             if widening or improving:
                 helper = partial(self._race, ledgers) if widening else partial(self.improve, ledgers[1])
-                left = self.control.together([helper, partial(explore, nodes, ledgers[0])])
+                work: Work = [helper, partial(explore, nodes, ledgers[0])]
             else:
-                left = self.control.together([partial(explore, nodes[at::2], ledgers[at]) for at in range(2)])
+                work = [partial(explore, nodes[at::2], ledgers[at]) for at in range(2)]
+            left = self.control.together(work)
             gained, spent = self.take(ledgers), spent + effort
             nodes = [node for share in left for node in share or () if node.bound < self.cutoff]
             self.raise_bound(min(nodes).bound if nodes else self.cutoff)

@@ -97,7 +97,8 @@ class Search(ABC):
 
 class NoPlan(Search):
     def stages(self) -> Iterator[None]:
-        yield self.raise_bound(self.cutoff)
+        self.raise_bound(self.cutoff)
+        yield
 
     def schedule(self) -> None:
         return None

@@ -52,12 +52,12 @@ def charges_of(terms: Terms, duals: Floats) -> Floats:
 def _shortest(dag: Dag, charges: Floats, finish: Floats, path: Ints) -> int:
     tail, head, cost, origin = dag.tail, dag.head, dag.cost, dag.origin
     node, best = -1, np.inf
-    for at in range(len(tail) - 1, -1, -1):
-        arc = index(at)
-        value = cost[arc] + charges[index(origin[arc])] + finish[index(head[arc])]
-        best = best if tail[arc] == node else np.inf
+    for arc in range(len(tail) - 1, -1, -1):
+        at = index(arc)
+        value = cost[at] + charges[index(origin[at])] + finish[index(head[at])]
+        best = best if tail[at] == node else np.inf
         best = value if value < best else best
-        node = tail[arc]
+        node = tail[at]
         finish[index(node)] = best
     node = length = 0
     while node < len(finish) - 1 and finish[0] < np.inf:

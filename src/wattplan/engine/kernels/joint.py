@@ -83,7 +83,7 @@ def _thin(labels: Labels, count: int, width: int, figures: Floats) -> int:
 
 @helper
 def _waits(keys: Longs, jobs: int, bit: int) -> bool:
-    return keys[jobs + bit // BITS] >> bit % BITS & 1 == 1
+    return bool(keys[jobs + bit // BITS] >> bit % BITS & 1)
 
 
 @helper

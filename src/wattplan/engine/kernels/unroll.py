@@ -23,7 +23,7 @@ def unroll(steps: Steps, costs: Table, states: int) -> tuple[Dag, Ints]:
     """An arc for each finite costs[step, slot], and each arc's step. Node 1 + slot × states + state lies between."""
     count = 0
     for value in costs.ravel():
-        count += value < np.inf
+        count += 1 if value < np.inf else 0
     sink = costs.shape[1] * states + 1
     first = np.zeros(sink + 2, np.int32)
     tail, head, kind = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)

@@ -71,7 +71,7 @@ def _widening(
 def _mixed_flow(network: Network, priced: PricedWork) -> Floats:
     """The mix of two paths that has the right work."""
     dag, demand = network.dag, network.kinds.demand
-    under, over = (paths.shortest(dag, price * demand.work) for price in priced.around)
+    under, over = (paths.shortest(dag, price * demand.work.astype(np.float64)) for price in priced.around)
     least, most = (int(demand.work[dag.kind[path]].sum()) for path in (under, over))
     share, flow = (total_work(demand) - least) / max(most - least, 1), np.zeros(len(dag.tail))
     flow[under] += 1 - share

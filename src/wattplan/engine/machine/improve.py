@@ -96,6 +96,6 @@ class Improver:
             earlier, later = self.demand.before, np.repeat(np.arange(size), np.diff(self.demand.first_before))
             np.maximum.at(earliest, later, np.where(counts[earlier], 0, dag.head[run_of[earlier]]))
             np.minimum.at(latest, earlier, np.where(counts[later], len(dag.first), dag.tail[run_of[later]]))
-            before = [[numbers[other] for other in self.before[kind] if counts[other]] for kind in kinds]
+            before = [[int(numbers[other]) for other in self.before[kind] if counts[other]] for kind in kinds]
         demand = demand_of(counts[kinds], self.demand.work[kinds], before)
         return kinds, demand, stretches.cut_out(dag, begins, ends, numbers, earliest, latest)

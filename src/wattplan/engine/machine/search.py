@@ -129,13 +129,17 @@ class MachineSearch(PathSearch):
             self._retime()
 
     def _prove(self) -> Iterator[None]:
-        for gained in self.first_beams():
-            yield self._retime() if gained else None
+        yield from self._retiming(self.first_beams())
         self.method, self.improver = "branch and bound", Improver(self.demand, self.control.flag)
         rules = MachineRules(self.network, self.tolerance, self.control.flag)
         root = tree.root_of(self.network.dag, self._through() < self.cutoff, self.rewards.values, self.rewards.bound)
-        for gained in self.rounds(rules, root):
-            yield self._retime() if gained else None
+        yield from self._retiming(self.rounds(rules, root))
+
+    def _retiming(self, gains: Iterator[bool]) -> Iterator[None]:
+        for gained in gains:
+            if gained:
+                self._retime()
+            yield
 
     def improve(self, ledger: tree.Ledger) -> None:
         if self.path is None:

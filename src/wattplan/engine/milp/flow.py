@@ -1,6 +1,5 @@
 """The integer programme: a unit of flow through each machine's graph, under the rows that couple them."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -139,7 +138,7 @@ class FlowModel:
             programme.add(passed[self.start[runs]], runs, -self.kind[runs])
             programme.add(ahead[self.start[runs]], runs, top - self.kind[runs])
 
-    def path(self, values: Sequence[float]) -> Ints:
+    def path(self, values: Floats) -> Ints:
         """Takes a flow apart into a path for each machine."""
         network, flow = self.network, np.rint(values[: len(self.arcs)]).astype(np.int64)
         leaving: dict[int, list[int]] = {}

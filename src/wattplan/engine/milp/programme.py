@@ -53,7 +53,8 @@ class Programme:
         ]
         if named:
             model.col_names_, model.row_names_ = _names(self._columns), _names(self._rows)
-        highs: Any = highspy.Highs()
+        solver: Callable[[], Any] = highspy.Highs  # it has no annotations
+        highs = solver()
         highs.setOptionValue("output_flag", False)
         highs.passModel(model)
         return highs
@@ -69,7 +70,7 @@ class Programme:
         self,
         control: Control,
         factor: float,
-        found: Callable[[Sequence[float]], object],
+        found: Callable[[Floats], object],
         proved: Callable[[float], None],
     ) -> bool:
         """Reports solutions and bounds as they come, and tells whether the search was completed.
@@ -92,7 +93,7 @@ class Programme:
         highs.run()
         status = highs.getModelStatus()
         if status == HighsModelStatus.kOptimal:
-            found(highs.getSolution().col_value)
+            found(np.array(highs.getSolution().col_value))
             proved(highs.getInfo().objective_function_value / factor)
         elif status == HighsModelStatus.kInfeasible:
             proved(math.inf)

@@ -79,7 +79,7 @@ def _shop(coupling: Coupling) -> anneal.Shop:
         own[step.kind].append(at)
     lists, choices = list[int](), []
     for kind, earlier in list(enumerate(earlier_kinds(demand)))[1:]:
-        parts = own[kind], first_job[earlier], first_job[coupling.later[coupling.earlier == kind]]
+        parts = ints(own[kind]), first_job[earlier], first_job[coupling.later[coupling.earlier == kind]]
         choices += [len(lists) + np.cumsum([0, *map(len, parts)])] * demand.jobs[kind]
         lists += [item for part in parts for item in part]
     table = np.array(choices, np.int32)

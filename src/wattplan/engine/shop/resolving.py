@@ -29,29 +29,21 @@ class Resolver:
                 break
         return path
 
-    def move(self, path: Ints, kind: int, source: int, target: int) -> Ints:
-        """The path with one job of a kind on another machine, whatever that costs."""
-        without = self.machine(path, source, kind, -1)
-        return self.machine(without, target, kind, 1) if len(without) else without
-
-    def machine(self, path: Ints, machine: int, kind: int = 0, change: int = 0) -> Ints:
-        """A cheaper path that differs on one machine or, with a `change` in its jobs of a kind, the best found."""
+    def machine(self, path: Ints, machine: int) -> Ints:
+        """A cheaper path that differs on one machine; no arcs if none is found."""
         network, coupling = self.network, self.coupling
         own = network.machine_of(path) == machine
         counts = np.bincount(network.dag.kind[path[own]], minlength=coupling.kinds)
-        counts[kind] += change
         counts[0] = 0
         kinds = ints(np.append(0, np.flatnonzero(counts)))
         numbers = np.zeros(coupling.kinds, np.int32)
         numbers[kinds] = np.arange(len(kinds))
         small = self._graph(path[~own], machine, numbers)
-        before = [[numbers[other] for other in self.before[kind] if counts[other]] for kind in kinds]
+        before = [[int(numbers[other]) for other in self.before[kind] if counts[other]] for kind in kinds]
         demand = demand_of(counts[kinds], network.kinds.demand.work[kinds], before)
-        cutoff = self.tolerance.ceiling
-        if not change:
-            cutoff = self.tolerance.cutoff(float(small.cost[np.searchsorted(small.origin, path[own])].sum()))
+        cutoff = self.tolerance.cutoff(float(small.cost[np.searchsorted(small.origin, path[own])].sum()))
         found, rewards = solve_small(small, demand, self.rewards[kinds], cutoff, 5 * len(kinds), 24, self.stop)
-        self.rewards[kinds] = rewards if found.bound < cutoff or not change else 0
+        self.rewards[kinds] = rewards
         self.effort += 600_000 + found.effort + 100 * len(network.dag.tail) / len(network.machines)
         return np.sort(np.append(path[~own], small.origin[found.path])) if len(found.path) else found.path
 

@@ -80,21 +80,24 @@ class ShopSearch(PathSearch):
             self.offer_back_to_back(self._first_plan(20))
         priced = price_work(self.network, self.tolerance, stop)
         if priced is None:
-            yield self.raise_bound(self.cutoff)
+            self.raise_bound(self.cutoff)
+            yield
             return
         plan = ints([]) if self.path is None else self.path
         start = first_rewards(self.network, priced, self.supply.bought, self.tolerance, stop)
         for rewards in islice(rising_rewards(dag, demand, start, plan, lambda: self.cutoff, stop), 3):
             if rewards.bound > root.bound:
                 root.bound, root.duals[: len(demand.jobs)] = rewards.bound, -rewards.values
-            yield self.raise_bound(rewards.bound)
+            self.raise_bound(rewards.bound)
+            yield
 
     def _find_duals(self, passes: tuple[int, ...]) -> Iterator[None]:
         for count in passes:
             root, dag, ledger = self.root, self._core(), tree.Ledger(self.cutoff, 0)
             relaxed = self.rules.relax(dag, root, ledger, count)
             root.base, root.duals, root.bound = part_of(dag, relaxed.bounds < self.cutoff), relaxed.duals, relaxed.bound
-            yield self.raise_bound(min(relaxed.bound, self.cutoff))
+            self.raise_bound(min(relaxed.bound, self.cutoff))
+            yield
             self.rules.round_off(dag, relaxed.flow, ledger)
             self.take([ledger])
             yield
