@@ -124,6 +124,8 @@ def beam(
     least = table_bound(filled, reduced, total)
     if least >= cutoff:
         return Beam(ints([]), cutoff if exact else -np.inf, effort)
+    if len(dag.first) > 2 * most_labels(demand):  # even one label for each node would take too much memory
+        return Beam(ints([]), least if exact else -np.inf, effort)
     most = min(width * len(dag.first), most_labels(demand))
     limits = labels.Limits(cutoff - reduced.rewards, width, most)
     path, dropped, count = labels.search(dag, demand, reduced, filled, limits, stop)

@@ -77,7 +77,7 @@ def rising_rewards(
         sample = dag if keep.all() else part_of(dag, keep)
         ascent = ascent._replace(flow=np.zeros(len(sample.tail)))
         ascent.figures[3] = 0
-        paths.ascend(sample, demand, ascent, 3 * len(start) + 20, goal(), stop)
+        paths.ascend(sample, demand, ascent, _passes(demand), goal(), stop)
         reduced, flow = paths.reduce(dag, demand, ascent.best), np.zeros(len(jobs))
         flow[keep] = mean_flow(ascent)
         yield Rewards(ascent.best.copy(), bound_of(reduced), flow)
@@ -88,6 +88,18 @@ def rising_rewards(
         closing_in = sample is dag and ascent.figures[0] - before > 0.1 * (goal() - ascent.figures[0])
         if ascent.figures[2] < 1e-13 * step or (turn + 1 >= ROUNDS * (1 if sample is dag else 2) and not closing_in):
             return
+
+
+def turn_effort(dag: Dag, demand: Demand) -> float:
+    """About what one turn of `rising_rewards` takes."""
+    jobs = int(np.count_nonzero(dag.kind))
+    sampled = len(demand.jobs) > 100 and jobs > 2 * SAMPLE_ARCS
+    arcs = len(dag.tail) - jobs + 1.5 * SAMPLE_ARCS if sampled else len(dag.tail)
+    return _passes(demand) * (2 * arcs + 0.5 * len(demand.jobs) ** 2)
+
+
+def _passes(demand: Demand) -> int:
+    return 3 * len(demand.jobs) + 20
 
 
 def _most_promising(bounds: Floats, known: Flags, count: int) -> Flags:

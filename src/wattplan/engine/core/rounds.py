@@ -5,18 +5,23 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
+from typing import TypeVar
 
 from wattplan.engine.core import tree
 from wattplan.engine.core.relaxation import Beam
+from wattplan.engine.core.rewards import Rewards, rising_rewards, turn_effort
 from wattplan.engine.core.search import Search
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.plans import schedule_of
-from wattplan.engine.kernels.jit import Ints
+from wattplan.engine.kernels.data import ints
+from wattplan.engine.kernels.jit import Floats, Ints
 from wattplan.model import Schedule
 
 ROUND_EFFORT = 1e8
+LONG_EFFORT = 3e8  # work on the bound that is long enough to be worth an improver beside it
 GROWTH = 4  # of the beam's width
 
+T = TypeVar("T")
 Work = list[Callable[[], list[tree.Node] | None]]  # a worker on the tree returns its open nodes
 
 
@@ -63,6 +68,22 @@ class PathSearch(Search):
     @abstractmethod
     def improve(self, ledger: tree.Ledger) -> None:
         """Spends the ledger's effort on a first plan, or on a better one."""
+
+    def beside_improver(self, work: Callable[[], T], effort: float) -> T:
+        """Does some work on the bound. If that takes long, the other worker improves the plan meanwhile."""
+        if effort < LONG_EFFORT:
+            return work()
+        done, ledger = list[T](), tree.Ledger(self.cutoff, effort)
+        self.control.together([lambda: done.append(work()), partial(self.improve, ledger)])
+        self.take([ledger])
+        return done[0]
+
+    def rising_rewards(self, start: Floats) -> Iterator[Rewards]:
+        dag, demand = self.network.dag, self.network.kinds.demand
+        plan = ints([]) if self.path is None else self.path
+        turns = rising_rewards(dag, demand, start, plan, lambda: self.cutoff, self.control.flag)
+        while rewards := self.beside_improver(lambda: next(turns, None), turn_effort(dag, demand)):
+            yield rewards
 
     def widen(self, ledger: tree.Ledger) -> None:
         found = self.beam(self.width)

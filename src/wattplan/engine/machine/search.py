@@ -6,7 +6,7 @@ import numpy as np
 
 from wattplan.engine.core import tree
 from wattplan.engine.core.relaxation import Beam, beam, bound_of, most_labels, through
-from wattplan.engine.core.rewards import PricedWork, Rewards, first_rewards, price_work, rising_rewards
+from wattplan.engine.core.rewards import PricedWork, Rewards, first_rewards, price_work
 from wattplan.engine.core.rounds import PathSearch
 from wattplan.engine.graph.dispatching import Dispatcher
 from wattplan.engine.graph.kinds import kinds_of
@@ -115,8 +115,8 @@ class MachineSearch(PathSearch):
         if len(dag.tail) > MANY_ARCS and not blocks.are_alike(self.network):  # the ascent will take a while
             self._narrow_beam()
         yield
-        plan = ints([]) if self.path is None else self.path
-        for turn, rewards in enumerate(rising_rewards(dag, self.demand, start, plan, lambda: self.cutoff, stop)):
+        self.improver = Improver(self.demand, stop)
+        for turn, rewards in enumerate(self.rising_rewards(start)):
             self.rewards = max(self.rewards, rewards, key=lambda found: found.bound)
             self.raise_bound(rewards.bound)
             if turn % 3 == 0:

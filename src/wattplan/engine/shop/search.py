@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
 
 from wattplan.engine.core import tree
 from wattplan.engine.core.relaxation import Beam, bound_of, through
-from wattplan.engine.core.rewards import first_rewards, price_work, rising_rewards
+from wattplan.engine.core.rewards import first_rewards, price_work
 from wattplan.engine.core.rounds import PathSearch
 from wattplan.engine.graph.dispatching import Dispatcher
 from wattplan.engine.graph.rows import coupling_of
@@ -83,9 +83,8 @@ class ShopSearch(PathSearch):
             self.raise_bound(self.cutoff)
             yield
             return
-        plan = ints([]) if self.path is None else self.path
         start = first_rewards(self.network, priced, self.supply.bought, self.tolerance, stop)
-        for rewards in islice(rising_rewards(dag, demand, start, plan, lambda: self.cutoff, stop), 3):
+        for rewards in islice(self.rising_rewards(start), 3):
             if rewards.bound > root.bound:
                 root.bound, root.duals[: len(demand.jobs)] = rewards.bound, -rewards.values
             self.raise_bound(rewards.bound)
@@ -94,7 +93,8 @@ class ShopSearch(PathSearch):
     def _find_duals(self, passes: tuple[int, ...]) -> Iterator[None]:
         for count in passes:
             root, dag, ledger = self.root, self._core(), tree.Ledger(self.cutoff, 0)
-            relaxed = self.rules.relax(dag, root, ledger, count)
+            effort = count * (8 * len(dag.tail) + 5 * len(root.duals))
+            relaxed = self.beside_improver(partial(self.rules.relax, dag, root, ledger, count), effort)
             root.base, root.duals, root.bound = part_of(dag, relaxed.bounds < self.cutoff), relaxed.duals, relaxed.bound
             self.raise_bound(min(relaxed.bound, self.cutoff))
             yield
