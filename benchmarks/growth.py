@@ -13,10 +13,10 @@ import made_up
 
 import wattplan
 
-FAMILIES = {  # the usual size is the first or second of each
-    "like jobs": ([30, 100, 300, 1000, 3000, 10_000, 50_000], made_up.plain),
-    "plant": ([15, 30, 60, 120, 500, 1200], lambda jobs: made_up.plant(jobs, jobs // 8 + 1)),
-    "job shop": ([15, 30, 100, 300, 1000], lambda jobs: made_up.shop(10, jobs, max(jobs // 43, 2))),
+FAMILIES = {
+    "like jobs": ([10, 30, 100, 300, 1000, 3000, 10_000, 50_000], made_up.plain),
+    "plant": ([15, 30, 60, 120, 500, 1200], lambda jobs: made_up.plant(jobs, round(jobs / 8))),
+    "job shop": ([15, 30, 100, 300, 1000], lambda jobs: made_up.shop(10, jobs, max(round(jobs / 43), 2))),
 }
 
 
@@ -42,7 +42,8 @@ def plot(points, path):
         left = [(jobs, 100 * gap) for jobs, status, gap, _ in rows if status == "feasible"]
         gaps.plot([jobs for jobs, _ in left], [gap for _, gap in left], "o-", color=colour)
     times.set(xscale="log", yscale="log", xlabel="jobs", ylabel="seconds", title="Time to a proof")
-    gaps.set(xscale="log", yscale="log", xlabel="jobs", ylabel="percent", title="Gap left at the time limit")
+    gaps.set_yscale("symlog", linthresh=0.01)
+    gaps.set(xscale="log", ylim=(0, None), xlabel="jobs", ylabel="percent", title="Gap left at the time limit")
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     figure.savefig(path, dpi=110)
 
@@ -64,7 +65,7 @@ def main():
                     measure, (family, jobs, options.seconds, method)
                 )
                 points[name].append((jobs, status, gap, seconds))
-                result = f"gap {gap:.2%}" if status == "feasible" else status
+                result = f"gap {100 * gap:.3g}%" if status == "feasible" else status
                 figures = f"{seconds:.3g} s | {first:.2g} s | {megabytes:,.0f} MB"
                 print(f"| {name} | {jobs:,} | {slots:,} | {result} | {figures} |", flush=True)
     if options.plot:

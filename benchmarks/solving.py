@@ -2,9 +2,9 @@
 
 Usage: python benchmarks/solving.py FOLDER... [--seconds S] [--baseline N] [--rival 'COMMAND {}'] [--cases]
 
---baseline N runs the project's integer programme too, on N cases spread over the folder, and gives the geometric mean
-of its time over the engine's. --rival runs a command in its place, which must print its own time after the word
-"seconds". Where the baseline does not finish, its time limit stands in, so the ratio is a lower bound.
+--baseline N runs the project's integer programme too, on N cases spread over those that the engine proved, and gives
+the geometric mean of its time over the engine's. --rival runs a command in its place, which must print its own time
+after the word "seconds". Where the baseline does not finish, its time limit stands in, so the ratio is a lower bound.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import re
 import shlex
 import statistics
 import subprocess
+import threading
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -31,8 +32,9 @@ class Run(NamedTuple):
 
 def run(path, seconds, method="auto"):
     """A case that takes under 50 ms is solved five times, and the median counts."""
-    problem, times, first = wattplan.read(path), [], []
+    times, first = [], []
     while not times or (len(times) < 5 and times[0] < 0.05):
+        problem = wattplan.read(path)  # anew, since a problem keeps what it has worked out
         began = time.perf_counter()
         result = wattplan.solve(
             problem,
@@ -41,6 +43,9 @@ def run(path, seconds, method="auto"):
             progress=lambda now: now.cost is not None and first.append(now.seconds),
         )
         times.append(time.perf_counter() - began)
+    for thread in threading.enumerate():  # HiGHS can be slow to stop, and would disturb the next case
+        if thread.name == "wattplan":
+            thread.join()
     gap, taken = float("inf") if result.gap is None else 100 * result.gap, statistics.median(times)
     return Run(path, result.status == "optimal", gap, taken, min([taken, *first]))
 
@@ -66,7 +71,9 @@ def row(name, runs):
 
 
 def compared(runs, options):
-    count = min(options.baseline, len(runs))
+    runs = [each for each in runs if each.proved]
+    if not (count := min(options.baseline, len(runs))):
+        return ["", ""]
     chosen = [runs[(2 * at + 1) * len(runs) // (2 * count)] for at in range(count)]
     theirs = [baseline(each.path, options) for each in chosen]
     ratio = statistics.geometric_mean(slow.seconds / own.seconds for slow, own in zip(theirs, chosen, strict=True))

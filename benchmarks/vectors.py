@@ -11,7 +11,7 @@ jit.prepare()
 uncached = numba.njit(table.fill.py_func)  # a cached kernel does not show its code
 uncached.compile(table.fill.signatures[0])
 code = uncached.inspect_asm(uncached.signatures[0])
-packed = Counter(re.findall(r"\b(v?(?:add|min)pd|f(?:add|min|cmgt)\w*)\s.*?([xyz]mm|\.2d)", code))
+packed = Counter(re.findall(r"\b(v?(?:add|min|cmp\w*)pd|f(?:add|min|cmgt)\w*)\s.*?([xyz]mm|\.2d)", code))
 for (instruction, register), count in sorted(packed.items()):
     print(f"{instruction} on {register}: {count}")
 if not packed:

@@ -78,6 +78,18 @@ def test_the_tree_alone(monkeypatch):
     agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6)), range(500, 650))
 
 
+def test_the_improver_beside_the_bounds(monkeypatch):
+    """Only large problems are improved while their bound is raised, unless all work counts as long."""
+    monkeypatch.setattr("wattplan.engine.core.rounds.LONG_EFFORT", 0)
+    agree(lambda seed: cases.mixed(seed, jobs=4, slots=(6, 8), share=0.15), range(200, 350))
+    agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6)), range(900, 1000))
+
+
+def test_no_room_for_labels(monkeypatch):
+    monkeypatch.setattr("wattplan.engine.core.relaxation.LABEL_BYTES", 200)
+    agree(lambda seed: cases.mixed(seed, jobs=4, slots=(6, 8), share=0.15), range(350, 450))
+
+
 def test_the_joint_beam_alone(monkeypatch):
     monkeypatch.setattr(ShopSearch, "_find_duals", lambda *_: ())
     agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6)), range(700, 900))

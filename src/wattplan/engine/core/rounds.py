@@ -124,13 +124,15 @@ class PathSearch(Search):
         One works on the tree. The other runs a wider beam now and then, improves the plan while that pays, and helps
         with the tree otherwise. Each round tells whether it found a cheaper plan.
         """
-        nodes, last_gain, spent = [root], 0, 0.0
+        nodes, last_gain, spent, overrun = [root], 0, 0.0, 0.0
         for turn in count(1):
             nodes.sort()
             widening = GROWTH * self.beam_effort < self.beam_share * (spent + ROUND_EFFORT)
             improving = turn < 2 * last_gain + 8 or turn % 4 == 0 or len(nodes) < 2 or self._is_far_off()
             effort = max(ROUND_EFFORT, GROWTH * self.beam_effort if widening else 0)
-            ledgers = [tree.Ledger(self.cutoff, effort) for _ in range(2)]
+            # One node of a large tree takes longer than a round. The improver gets that time too, or it would idle.
+            first = tree.Ledger(self.cutoff, effort)
+            ledgers = [first, tree.Ledger(self.cutoff, effort + overrun * improving)]
             explore = partial(tree.explore, rules=rules, dive=tree.size_of(nodes) > tree.MOST_BYTES)
             if widening or improving:
                 helper = partial(self._race, ledgers) if widening else partial(self.improve, ledgers[1])
@@ -138,7 +140,7 @@ class PathSearch(Search):
             else:
                 work = [partial(explore, nodes[at::2], ledgers[at]) for at in range(2)]
             left = self.control.together(work)
-            gained, spent = self.take(ledgers), spent + effort
+            gained, spent, overrun = self.take(ledgers), spent + effort, max(-first.effort, 0)
             nodes = [node for share in left for node in share or () if node.bound < self.cutoff]
             self.raise_bound(min(nodes).bound if nodes else self.cutoff)
             last_gain = turn if gained else last_gain

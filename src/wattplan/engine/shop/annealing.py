@@ -9,9 +9,8 @@ from wattplan.engine.kernels import anneal
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Flags, Ints, IntTable
 
-MOVE_EFFORT = 4000
 FIRST_MOVES = 1000  # for each job
-HOT, COLD = 0.35, 0.01  # of what a job's place can change in its cost
+HOT, COLD = 0.5, 0.02  # of what a job's place can change in its cost
 
 
 class Annealer:
@@ -20,13 +19,15 @@ class Annealer:
         self.shop = _shop(coupling)
         dag = self.network.dag
         self.heat = float(dag.cost[dag.kind > 0].std()) or 1.0
-        self.length = self.done = FIRST_MOVES * len(self.network.problem.jobs) // 2
+        jobs = len(self.network.problem.jobs)
+        self.length = self.done = FIRST_MOVES * jobs // 2
+        self.move_effort = max(4000, 3000 + 12 * jobs)  # a longer horizon has longer gaps to bridge
 
     def run(self, path: Ints, effort: float) -> Ints:
         """Goes on with the cycle, or starts the next from `path`. Returns a plan that beats the cycle's others."""
         if self.done >= self.length:
             self.layout, self.done, self.length = self._layout(path), 0, 2 * self.length
-        moves, record = min(int(effort / MOVE_EFFORT) + 1, self.length - self.done), self.layout.figures[3]
+        moves, record = min(int(effort / self.move_effort) + 1, self.length - self.done), self.layout.figures[3]
         heat = self.heat * HOT * (COLD / HOT) ** (np.array([self.done, self.done + moves]) / self.length)
         leaving, self.done = np.empty_like(self.layout.leaving), self.done + moves
         anneal.anneal(self.shop, self.layout, moves, heat, (self.length + self.done) % 2**31, leaving, self.stop)
