@@ -74,7 +74,8 @@ class PathSearch(Search):
         if effort < LONG_EFFORT:
             return work()
         done, ledger = list[T](), tree.Ledger(self.cutoff, effort)
-        self.control.together([lambda: done.append(work()), partial(self.improve, ledger)])
+        jobs: list[Callable[[], None]] = [lambda: done.append(work()), partial(self.improve, ledger)]
+        self.control.together(jobs)
         self.take([ledger])
         return done[0]
 
