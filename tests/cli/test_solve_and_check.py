@@ -1,6 +1,8 @@
 import io
 import json
 import shutil
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -158,3 +160,15 @@ def test_a_failed_replan_leaves_the_running_plan_alone(folder):
     (folder / "orders.csv").write_text("Order,Duration\nendless,200h\n")
     run("solve", *PARTS, "--from", "p.json", "--now", "1", "--out", "p.json", status=1)
     assert json.loads((folder / "p.json").read_text()) == old
+
+
+def test_the_command_ends_although_highs_does_not_stop(folder):
+    script = (
+        "import threading, wattplan.cli, wattplan.engine.milp.programme as milp\n"
+        "milp.Programme.solve = lambda *_: threading.Event().wait()\n"
+        "wattplan.cli.main()"
+    )
+    options = "--method", "milp", "--time-limit", "1", "--json", "--out", "p.json"
+    done = subprocess.run([sys.executable, "-c", script, "solve", WEEK, *options], capture_output=True, timeout=120)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["status"] == json.loads((folder / "p.json").read_text())["status"] == "feasible"

@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+import threading
 from collections.abc import Callable
 from typing import Annotated
 
@@ -57,9 +58,23 @@ def _start_quickly() -> None:
     atexit.register(gc.freeze)  # nor need they be searched for it on the way out
 
 
+def _leave_searches_behind(status: int) -> None:
+    """HiGHS can take long to stop, and Python would wait for its thread. By now all files are written."""
+    if any(thread.name == "wattplan" for thread in threading.enumerate()):
+        try:
+            sys.stdout.flush()
+            sys.stderr.flush()
+        finally:
+            os._exit(status)
+
+
 def main() -> None:
     _start_quickly()
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # a job's name may not fit the terminal's encoding
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="wattplan")
+    try:
+        app(prog_name="wattplan")
+    except SystemExit as end:
+        _leave_searches_behind(int(end.code or 0))
+        raise
