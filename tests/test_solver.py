@@ -2,7 +2,6 @@
 
 import _thread
 import itertools
-import signal
 import threading
 from dataclasses import replace
 from datetime import timedelta
@@ -110,14 +109,6 @@ def test_rewards_from_a_sample_give_a_true_bound(monkeypatch):
 
 
 HARD = cases.plant(0, 90, 600)
-
-
-@pytest.fixture
-def heeds_ctrl_c():
-    """A shell's background jobs start with Ctrl-C ignored."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
 
 
 @pytest.mark.usefixtures("heeds_ctrl_c")

@@ -105,12 +105,12 @@ def test_a_worker_that_dies_is_replaced_and_costs_only_its_own_task(tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+@pytest.mark.usefixtures("heeds_ctrl_c")
 def test_ctrl_c_leaves_a_whole_table_that_a_rerun_resumes(folder, solved):
     for power in range(4, 2000):
         (folder / f"{power}.toml").write_text(small_problem(power))
     command = [sys.executable, "-m", "wattplan", "batch", "cases", "--out", "out.csv", "--workers", "1"]
-    heeds_ctrl_c = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heeds_ctrl_c) as process:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         while process.poll() is None and not (os.path.exists("out.csv") and rows("out.csv")):
             time.sleep(0.002)
         process.send_signal(signal.SIGINT)
