@@ -53,7 +53,6 @@ def run(line):
 def test_commands_and_snippets_work(page, tmp_path, monkeypatch):
     for folder in "examples", "benchmarks":
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    (tmp_path / "docs").mkdir()
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
     namespace = {"__name__": "docs"}
