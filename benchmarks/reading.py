@@ -15,7 +15,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from wattplan.base.errors import InputError, collect_warnings
-from wattplan.prices.reading import read_series
+from wattplan.prices.reading.files import read_series
 
 QUARTER = timedelta(minutes=15)
 BERLIN = ZoneInfo("Europe/Berlin")

@@ -11,8 +11,8 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["wattplan"]):
-    import wattplan.files.orders
-    import wattplan.files.sources  # noqa: F401 - otherwise loaded on first use, and so not watched
+    import wattplan.files.orders.reading
+    import wattplan.files.problems.sources  # noqa: F401 - otherwise loaded on first use, and so not watched
     from fuzz.damage import damaged
     from fuzz.targets import TARGETS
 

@@ -11,20 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tests.files.problems.test_loading import CTU
 from tests.files.samples import OVEN, keys, random_plan, read
-from tests.files.test_loading import CTU
 from tests.prices.helpers import as_bytes
 from tests.prices.samples import SAMPLES
-from tests.prices.test_urdb import rate
+from tests.prices.tariffs.test_urdb import rate
 from wattplan import files, report
 from wattplan.base.errors import InputError, collect_warnings
 from wattplan.base.units import price_unit
 from wattplan.checker import check
-from wattplan.files.quantities import read_duration, read_power, read_time
-from wattplan.files.writer import keys_of
-from wattplan.prices.calendar import read_days, read_hours, read_season
-from wattplan.prices.reading import read_series
-from wattplan.prices.urdb import read_urdb
+from wattplan.files.problems.writer import keys_of
+from wattplan.files.typed.quantities import read_duration, read_power, read_time
+from wattplan.prices.reading.files import read_series
+from wattplan.prices.tariffs.calendar import read_days, read_hours, read_season
+from wattplan.prices.tariffs.urdb import read_urdb
 from wattplan.tables.zones import zone
 
 FROZEN = Path(__file__).parent.parent / "tests" / "frozen"

@@ -17,7 +17,7 @@ import wattplan
 from wattplan import report
 from wattplan.base.errors import collect_warnings
 from wattplan.cli.app import app
-from wattplan.files.schema import ProblemKeys
+from wattplan.files.problems.schema import ProblemKeys
 from wattplan.web.app import Desk, create_app
 from wattplan.web.settings import Settings
 

@@ -24,13 +24,13 @@ class Result(Outcome):
         """Draws the plan on a new pyplot figure, for `plt.show()` or further changes."""
         from matplotlib import pyplot
 
-        from wattplan.report.plan_plot import draw
+        from wattplan.report.plan.plot import draw
 
         return draw(self, pyplot.figure())
 
     def to_frame(self, table: Literal["jobs", "timeline", "load"] = "jobs") -> "DataFrame":
         """A pandas DataFrame with a row for each job, for each stretch of one state, or for each slot."""
-        from wattplan.report.plan_tables import frame
+        from wattplan.report.plan.tables import frame
 
         return frame(self, table)
 
@@ -39,11 +39,11 @@ class Result(Outcome):
         return report.render(self, ".html").decode()
 
     def __str__(self) -> str:
-        from wattplan.report.terminal import as_text
+        from wattplan.report.plan.terminal import as_text
 
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        from wattplan.report.plan_page import notebook_html
+        from wattplan.report.plan.page import notebook_html
 
         return notebook_html(self)

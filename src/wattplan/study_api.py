@@ -14,12 +14,12 @@ from rich.console import Console
 from wattplan import files, report
 from wattplan.base import disk
 from wattplan.base.errors import InputError
-from wattplan.files import fields
+from wattplan.files.typed import fields
 from wattplan.model import Problem
-from wattplan.report import backtest as backtest_report
-from wattplan.report import study
-from wattplan.report import tradeoff as tradeoff_report
-from wattplan.report.batch import batch_csv, tally
+from wattplan.report.studies import backtest as backtest_report
+from wattplan.report.studies import display as study
+from wattplan.report.studies import tradeoff as tradeoff_report
+from wattplan.report.studies.batch import batch_csv, tally
 from wattplan.studies.backtest import BacktestRun, Setting
 from wattplan.studies.batch import BatchRun, Row
 from wattplan.studies.forecast import publication_time

@@ -13,8 +13,9 @@ from typer.testing import CliRunner
 from tests.prices.helpers import a44, time_series
 from wattplan.base import limits
 from wattplan.cli.app import app
-from wattplan.prices import download, fetch
-from wattplan.prices.reading import read_series
+from wattplan.prices.downloads import request as download
+from wattplan.prices.downloads import services as fetch
+from wattplan.prices.reading.files import read_series
 
 TOKEN = "made-up-token"
 DAY = "--from 2024-10-27 --to 2024-10-27"

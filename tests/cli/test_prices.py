@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 from tests.prices.helpers import as_bytes
 from tests.prices.samples import SAMPLES
-from tests.prices.test_urdb import rate
+from tests.prices.tariffs.test_urdb import rate
 from wattplan.cli.app import app
 
 GAPPED = "time,[red]x\x1b (ct/kWh)\n2024-06-13 00:00,1\n2024-06-13 01:00,-\n2024-06-13 02:00,8\n2024-06-13 03:00,-"

@@ -7,7 +7,7 @@ from datetime import UTC, timedelta
 import pytest
 
 from wattplan.base.errors import InputError, collect_warnings
-from wattplan.prices.reading import read_series
+from wattplan.prices.reading.files import read_series
 
 BERLIN = {"timezone": "Europe/Berlin"}
 

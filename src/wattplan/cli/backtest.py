@@ -43,7 +43,7 @@ def backtest(
     fresh: Fresh = False,
 ) -> None:
     """Repeat a typical day's or week's orders over a price history: what would it have saved?"""
-    from wattplan.report.backtest import study
+    from wattplan.report.studies.backtest import study
     from wattplan.studies.backtest import BacktestRun, Setting
     from wattplan.studies.forecast import publication_time
     from wattplan.studies.searching import Options

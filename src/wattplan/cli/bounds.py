@@ -22,7 +22,7 @@ def bounds(
     from rich.console import Console
 
     from wattplan import theory
-    from wattplan.report.paper import show_bounds
+    from wattplan.report.studies.paper import show_bounds
 
     problem = inputs.problem(path)
     with live_progress(Console(stderr=True), time_limit) as progress:

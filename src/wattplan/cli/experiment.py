@@ -30,7 +30,7 @@ def experiment(
     from rich.console import Console
 
     from wattplan import report, theory
-    from wattplan.report import paper
+    from wattplan.report.studies import paper
     from wattplan.theory.published import TABLE_3
 
     endings = {target: report.check_target(target, endings=paper.EXPERIMENT_ENDINGS) for target in out or ()}

@@ -23,7 +23,7 @@ def fetch(
     """Download day-ahead prices to a file that solve reads."""
     from wattplan.base.disk import write_bytes
     from wattplan.cli.prices import summary
-    from wattplan.prices import fetch as services
+    from wattplan.prices.downloads import services
     from wattplan.tables import zones
 
     place = services.european_area(zone)

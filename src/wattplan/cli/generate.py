@@ -65,7 +65,8 @@ def generate(
 
 def _text(problem: "Problem", ending: str) -> str:
     """As JSON, a CTU instance has the layout of the benchmark files, so that other solvers can read it."""
-    from wattplan.files import ctu, syntax, writer
+    from wattplan.files.problems import ctu, writer
+    from wattplan.files.typed import syntax
 
     if ending == ".toml":
         return syntax.toml_text(writer.keys_of(problem))

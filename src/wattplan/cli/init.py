@@ -13,7 +13,7 @@ from wattplan.base.text import listed, printable
 
 def init(folder: Annotated[str, typer.Argument(help="Where the files go.")] = ".") -> None:
     """Write a commented problem file, an order workbook and made-up prices, which solve as they are."""
-    from wattplan.files.starter import PROBLEM, starter_files
+    from wattplan.files.problems.starter import PROBLEM, starter_files
 
     files = {os.path.normpath(os.path.join(folder, name)): data for name, data in starter_files().items()}
     if taken := [path for path in files if os.path.lexists(path)]:

@@ -50,7 +50,7 @@ def hand_over(
     else:
         from rich.console import Console
 
-        from wattplan.report import terminal
+        from wattplan.report.plan import terminal
 
         terminal.show(outcome, Console())
     if written:

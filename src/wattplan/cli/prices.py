@@ -33,8 +33,8 @@ def prices(
     from functools import partial
 
     from wattplan.base.disk import read_bytes
-    from wattplan.prices.reading import read_series
-    from wattplan.prices.urdb import is_urdb
+    from wattplan.prices.reading.files import read_series
+    from wattplan.prices.tariffs.urdb import is_urdb
 
     contents = [(str(path), read_bytes(path)) for path in files[:1]]
     read = partial(
@@ -56,7 +56,7 @@ def _rate_this_year(name: str, data: bytes, select: list[str] | None, timezone: 
     from datetime import datetime, timedelta
 
     from wattplan.prices.series import Series
-    from wattplan.prices.urdb import read_urdb
+    from wattplan.prices.tariffs.urdb import read_urdb
     from wattplan.tables.zones import zone
 
     tariff = read_urdb(data, name, select)

@@ -5,6 +5,6 @@ import json
 
 def schema() -> None:
     """Print the JSON Schema of the problem file, for editors and other programs."""
-    from wattplan.files.validation import json_schema
+    from wattplan.files.problems.validation import json_schema
 
     print(json.dumps(json_schema(), indent=2))

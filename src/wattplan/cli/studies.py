@@ -12,7 +12,7 @@ from wattplan.cli.common import say
 from wattplan.cli.output import print_json
 
 if TYPE_CHECKING:
-    from wattplan.report.study import Study
+    from wattplan.report.studies.display import Study
 
 LINE_SECONDS = 5  # between two lines of progress in a log
 _RUNNING = "Running"
@@ -59,7 +59,7 @@ def hand_over(shown: "Study", targets: Sequence[str] | None, *, as_json: bool) -
     from rich.console import Console
 
     from wattplan import report
-    from wattplan.report import study
+    from wattplan.report.studies import display as study
 
     try:
         for target in targets or ():

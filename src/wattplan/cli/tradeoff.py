@@ -22,8 +22,8 @@ def tradeoff(
 ) -> None:
     """Find the cheapest cost for each finishing time: what a day earlier costs."""
     from wattplan import study_api
-    from wattplan.report.study import check_targets
-    from wattplan.report.tradeoff import study
+    from wattplan.report.studies.display import check_targets
+    from wattplan.report.studies.tradeoff import study
 
     document = inputs.document(path)
     problem = inputs.problem_of(document)

@@ -10,7 +10,7 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import counted
 from wattplan.model.clock import time_text
 from wattplan.model.values import Floats
-from wattplan.prices.offsets import Ints, instant_text
+from wattplan.prices.times.zone_arrays import Ints, instant_text
 
 
 @dataclass(frozen=True, eq=False)

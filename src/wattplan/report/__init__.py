@@ -58,23 +58,23 @@ def render(outcome: "Outcome", ending: str) -> bytes:
         case ".json":
             return encoded(json.dumps(outcome.to_dict(), indent=2, ensure_ascii=False) + "\n")
         case ".csv":
-            from wattplan.report.plan_tables import job_table
+            from wattplan.report.plan.tables import job_table
 
             return job_table(outcome).to_csv()
         case ".xlsx":
-            from wattplan.report.plan_workbook import workbook
+            from wattplan.report.plan.workbook import workbook
 
             return workbook(outcome)
         case ".ics":
-            from wattplan.report.plan_calendar import calendar
+            from wattplan.report.plan.calendar import calendar
 
             return calendar(outcome)
         case ".html":
-            from wattplan.report.plan_page import report_html
+            from wattplan.report.plan.page import report_html
 
             return encoded(report_html(outcome))
-    from wattplan.report.figures import picture
-    from wattplan.report.plan_plot import draw
+    from wattplan.report.formats.figures import picture
+    from wattplan.report.plan.plot import draw
 
     return picture(lambda figure: draw(outcome, figure), ending)
 

@@ -12,9 +12,10 @@ from typing import NamedTuple
 from wattplan import files
 from wattplan.base.errors import InputError
 from wattplan.checker import check
-from wattplan.files import Document, fields
-from wattplan.files.faults import step
-from wattplan.files.horizon import moment
+from wattplan.files import Document
+from wattplan.files.typed import fields
+from wattplan.files.typed.faults import step
+from wattplan.files.typed.horizon import moment
 from wattplan.model import Machine, State
 from wattplan.prices.series import Series
 from wattplan.studies.forecast import LOOK_BACK

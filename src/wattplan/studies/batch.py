@@ -9,7 +9,7 @@ from typing import NamedTuple
 from wattplan import files
 from wattplan.base import disk, limits
 from wattplan.base.errors import InputError, collect_warnings
-from wattplan.files.syntax import parse
+from wattplan.files.typed.syntax import parse
 from wattplan.studies.journal import Journal, digest
 from wattplan.studies.searching import Options, cheapest
 from wattplan.studies.workers import Crew, Lost

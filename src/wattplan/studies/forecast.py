@@ -9,8 +9,8 @@ import numpy as np
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
 from wattplan.files import Document
-from wattplan.prices.offsets import DAY, offsets
 from wattplan.prices.series import Series
+from wattplan.prices.times.zone_arrays import DAY, offsets
 from wattplan.tables.dates import time_of_day
 
 USUAL_PUBLICATION = timedelta(hours=13)

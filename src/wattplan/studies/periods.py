@@ -8,7 +8,7 @@ from typing import NamedTuple
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
 from wattplan.model.clock import time_text
-from wattplan.prices.calendar import read_days
+from wattplan.prices.tariffs.calendar import read_days
 
 LONGEST = 35  # days
 MOST_PERIODS = 20_000

@@ -11,7 +11,7 @@ from wattplan import files
 from wattplan.base.errors import InputError
 from wattplan.checker import Verdict, check
 from wattplan.files import Document
-from wattplan.files.past import initial_state
+from wattplan.files.plans.past import initial_state
 from wattplan.model import Clock, Problem, Schedule, State
 from wattplan.studies import forecast
 from wattplan.studies.periods import Period, month_of, moved

@@ -14,10 +14,11 @@ from wattplan import files
 from wattplan.base import disk
 from wattplan.base.errors import InputError, collect_warnings
 from wattplan.base.text import quoted
-from wattplan.files import Document, fields
-from wattplan.files.document import SITE_SERIES
-from wattplan.files.rates import series_of
-from wattplan.files.syntax import parse
+from wattplan.files import Document
+from wattplan.files.problems.document import SITE_SERIES
+from wattplan.files.problems.series import series_of
+from wattplan.files.typed import fields
+from wattplan.files.typed.syntax import parse
 from wattplan.model import Problem
 from wattplan.prices.series import Series
 from wattplan.tables.zones import zone

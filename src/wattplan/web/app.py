@@ -17,7 +17,7 @@ from starlette.exceptions import HTTPException
 from wattplan import report
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted, suggestion
-from wattplan.report.page import asset
+from wattplan.report.formats.page import asset
 from wattplan.web import uploads
 from wattplan.web.guard import Guard, refusal
 from wattplan.web.messages import Order, Plan, Refusal, Upload

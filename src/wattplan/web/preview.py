@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from wattplan.base.text import counted, printable
-from wattplan.files.document import Document
+from wattplan.files.problems.document import Document
 from wattplan.model.clock import duration_text, time_text
 from wattplan.prices.series import Series
-from wattplan.report import summary
-from wattplan.report.numbers import number
+from wattplan.report.formats.numbers import number
+from wattplan.report.plan import summary
 from wattplan.web.uploads import Reading
 
 MOST_ROWS = 200

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from wattplan import report
 from wattplan.base.errors import InputError, collect_warnings
-from wattplan.files.document import Document
+from wattplan.files.problems.document import Document
 from wattplan.model import Outcome, Problem, Progress
 from wattplan.web import messages
 from wattplan.web.uploads import problem_file

@@ -9,15 +9,15 @@ from typing import Any
 
 from wattplan.base.errors import InputError, collect_warnings
 from wattplan.base.text import printable, quoted
-from wattplan.files import ctu, starter
-from wattplan.files.convert import to_problem
-from wattplan.files.document import Document, Opener, base_name, in_memory
-from wattplan.files.faults import Faults, step
-from wattplan.files.fields import listing
-from wattplan.files.loading import load
-from wattplan.files.schema import prices_table
-from wattplan.files.syntax import parse, toml_text
-from wattplan.files.writer import keys_of
+from wattplan.files.problems import ctu, starter
+from wattplan.files.problems.convert import to_problem
+from wattplan.files.problems.document import Document, Opener, base_name, in_memory
+from wattplan.files.problems.loading import load
+from wattplan.files.problems.schema import prices_table
+from wattplan.files.problems.writer import keys_of
+from wattplan.files.typed.faults import Faults, step
+from wattplan.files.typed.fields import listing
+from wattplan.files.typed.syntax import parse, toml_text
 from wattplan.model import Problem
 from wattplan.tables.cells import cell_text
 from wattplan.tables.sheets import read_sheets

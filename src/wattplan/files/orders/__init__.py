@@ -1,0 +1,1 @@
+"""Order lists, from a sheet to the keys of jobs."""

@@ -1,0 +1,1 @@
+"""Plans that are read back, and replanning from them."""

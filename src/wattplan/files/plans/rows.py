@@ -1,0 +1,208 @@
+"""The rows of a plan file as they stand, with their times as positions on the problem's clock."""
+
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from wattplan.base import limits
+from wattplan.base.errors import InputError, warn
+from wattplan.base.text import listed, quoted, suggestion
+from wattplan.files.orders.operations import job_name
+from wattplan.files.problems.validation import check_format
+from wattplan.files.typed import fields
+from wattplan.files.typed.faults import Collector
+from wattplan.files.typed.grid import Grid, heads, whole_number
+from wattplan.files.typed.headers import PLANS
+from wattplan.files.typed.quantities import read_time
+from wattplan.model import Problem, Span
+from wattplan.model.schedule import STATES
+from wattplan.model.values import amount, label, whole
+from wattplan.tables.cells import Cell, Sheet, cell_text
+from wattplan.tables.dates import ORDERS, has_time, possible_orders, time_of_day, to_datetime
+from wattplan.tables.numbers import is_number
+from wattplan.tables.trees import load_json
+from wattplan.tables.zones import instant
+
+
+class Moment(NamedTuple):
+    """A start or an end, which a plan may give twice."""
+
+    clock: float | None  # in slots after the problem's start
+    slot: int | None
+
+
+class Entry(NamedTuple):
+    names: tuple[str, ...]  # the ways to read the job's name, the likeliest first
+    machine: str | None
+    start: Moment
+    end: Moment
+    option: int | None
+    written: int | None = None  # the start before any edit, where a timeline in the problem's slots tells it
+
+
+def _position(typed: datetime, slot: int | None, problem: Problem) -> float | None:
+    """In the repeated hour of autumn, the slot number tells which of the two is meant."""
+    clock = problem.clock
+    if clock is None or not problem.has_times:
+        if slot is None:
+            raise InputError("is a clock time, but the problem has none; give it a slot and a start, or write slots")
+        return None
+    if slot is not None and 0 <= slot <= problem.slots and clock.time(slot).replace(tzinfo=None) == typed:
+        return slot
+    return clock.position(instant(typed, clock.zone, "the time"))
+
+
+def json_entries(data: bytes, file: str, problem: Problem) -> tuple[list[Entry], list[Span]]:
+    tree = load_json(data, file)
+    tree = tree if isinstance(tree, dict) else {"jobs": tree}
+    check_format(tree, file)
+    jobs, spans = tree.get("jobs"), tree.get("timeline") or []
+    if not isinstance(jobs, list) or not isinstance(spans, list) or "machines" in tree:
+        raise InputError(f"{file}: is not a plan; give what `wattplan solve --out` wrote, or a sheet of start times")
+    if tree.get("status") in ("infeasible", "unknown"):
+        raise InputError(f"{file}: holds no plan, as its status is {tree['status']}; give one that has jobs")
+    limits.within(len(jobs), limits.JOBS, f"jobs in {file}", "plan a shorter period")
+    faults, entries, timeline = Collector(), [], []
+    for at, row in enumerate(jobs):
+        with faults.at(file, f"jobs.{at}", place=f"{file}, job {at + 1}"):
+            entries.append(_json_entry(_object(row), problem))
+    for at, row in enumerate(spans):
+        with faults.at(file, f"timeline.{at}", place=f"{file}, timeline, entry {at + 1}"):
+            timeline.append(_json_span(_object(row), problem))
+    faults.raise_any()
+    if None in timeline:
+        return entries, []
+    kept = sorted(filter(None, timeline), key=lambda span: span.start)
+    slots = [row.get("start_slot") for row in spans]
+    offsets = {span.start - slot for span, slot in zip(timeline, slots, strict=True) if span and slot is not None}
+    if len(offsets) == 1:
+        starts, offset = {span.job: span.start for span in reversed(kept)}, int(offsets.pop())
+        entries = [_anchored(entry, offset, starts.get(entry.names[0])) for entry in entries]
+    return entries, kept
+
+
+def _anchored(entry: Entry, offset: int, written: int | None) -> Entry:
+    """The entry with the problem's slot numbers, where the plan's horizon begins `offset` slots after it."""
+    start, end = (Moment(clock, None if slot is None else slot + offset) for clock, slot in (entry.start, entry.end))
+    return entry._replace(start=start, end=end, written=written)
+
+
+def _object(row: Any) -> dict[str, Any]:
+    if not isinstance(row, dict):
+        raise InputError(f"{quoted(row)} is not an object; write its keys in braces")
+    return row
+
+
+def _json_moment(row: dict[str, Any], key: str, problem: Problem) -> Moment:
+    typed, slot = row.get(key), row.get(f"{key}_slot")
+    if slot is None and not isinstance(typed, str):
+        typed, slot = None, typed
+    slot = None if slot is None else whole(slot, f"{key}_slot")
+    return Moment(None if typed is None else _position(read_time(fields.clock_time(typed)), slot, problem), slot)
+
+
+def _text(row: dict[str, Any], key: str) -> str | None:
+    return None if row.get(key) is None else label(row[key], key)
+
+
+def _json_entry(row: dict[str, Any], problem: Problem) -> Entry:
+    start, end = (_json_moment(row, key, problem) for key in ("start", "end"))
+    if start == (None, None) or row.get("name") is None:
+        raise InputError("lacks its name or its start; give name, and start or start_slot")
+    option = None if row.get("option") is None else whole(row["option"], "option", 0)
+    name = str(row["name"]) if type(row["name"]) is int else label(row["name"], "name")
+    return Entry((name,), _text(row, "machine"), start, end, option)
+
+
+def _json_span(row: dict[str, Any], problem: Problem) -> Span | None:
+    """None for one that does not fall on the problem's slots."""
+    if row.get("state") not in STATES:
+        raise InputError(f"{quoted(row.get('state'))} is no state; {suggestion(str(row.get('state')), STATES)}")
+    ends = [
+        slot if clock is None else clock for clock, slot in (_json_moment(row, k, problem) for k in ("start", "end"))
+    ]
+    if ends[0] is None or ends[1] is None:
+        raise InputError("lacks its start or its end; give start_slot and end_slot")
+    machine = _text(row, "machine") or problem.machines[0].name
+    about = amount(row.get("power"), "power"), _text(row, "mode"), _text(row, "job")
+    return None if ends[0] % 1 or ends[1] % 1 else Span(machine, row["state"], int(ends[0]), int(ends[1]), *about)
+
+
+def sheet_entries(sheets: list[Sheet], file: str, problem: Problem, date_order: str | None) -> list[Entry]:
+    grid = _table(sheets, file)
+    grid.given_order = date_order or _order_within_horizon(grid, problem)
+    slots = {key: grid.read(f"{key}_slot", lambda cell: whole_number(cell, "a slot")) for key in ("start", "end")}
+    options = grid.read("option", lambda cell: whole_number(cell, "an option", 1) - 1 if is_number(cell) else None)
+    entries = []
+    for number in grid.rows:
+        name, operation, machine = (cell_text(grid.cell(number, key)) for key in ("name", "operation", "machine"))
+        if not name:
+            grid.fault(number, "name", "is empty; give the job's name, or remove the row")
+        if grid.cell(number, "start") == grid.cell(number, "start_slot") == "":
+            grid.fault(number, "start", "has no start; give one to every job")
+        moments = {}
+        for key in ("start", "end"):
+            with grid.at(number, key):
+                moments[key] = _sheet_moment(grid, number, key, slots[key].get(number), problem)
+        if len(moments) == 2:
+            name, machine = _unguarded(name, grid), _unguarded(machine, grid)
+            names = (job_name(name, operation), name, cell_text(grid.cell(number, "name")))
+            entries.append(Entry(names, machine or None, moments["start"], moments["end"], options.get(number)))
+    grid.faults.raise_any()
+    return entries
+
+
+def _order_within_horizon(grid: Grid, problem: Problem) -> str | None:
+    """A spreadsheet saves dates in its own way. If only one reading has the plan in the horizon, that is meant."""
+    cells = [*grid.cells("start"), *grid.cells("date")]
+    if problem.clock is None or not problem.has_times or len(possible_orders(cells, grid.file)) == 1:
+        return None
+    first, last = problem.clock.time(0).date(), problem.clock.time(problem.slots).date()
+    times = {order: [time for cell in cells if (time := to_datetime(cell, order))] for order in ORDERS}
+    fitting = [order for order in ORDERS if all(first <= time.date() <= last for time in times[order])]
+    if len(fitting) != 1:
+        return None
+    warn(f"{grid.file}: dates were read {fitting[0]}, since only then do they lie in the horizon")
+    return fitting[0]
+
+
+def _unguarded(text: str, grid: Grid) -> str:
+    """Our CSV puts an apostrophe before what a spreadsheet would take for a formula."""
+    return text.removeprefix("'") if grid.sheet.separator else text
+
+
+def _table(sheets: list[Sheet], file: str) -> Grid:
+    found = []
+    for sheet in [sheet for sheet in sheets if sheet.name == "Jobs"] or sheets:
+        tops = [(top, PLANS.columns(row)) for top, row in heads(sheet)]
+        tops = [(top, keys) for top, keys in tops if "name" in keys and {"start", "start_slot"} & set(keys)]
+        found += [(sheet, *max(tops, key=lambda each: len(each[1])))] if tops else []
+    if not found:
+        raise InputError(f'{file}: has no columns of job names and start times; head them "Job" and "Start"')
+    if len(found) > 1:
+        titles = listed(sheet.name for sheet, _, _ in found)
+        raise InputError(f'{file}: the sheets {titles} could each be the plan; name the right one "Jobs"')
+    sheet, top, columns = found[0]
+    if len(columns.get("start", ())) > 1:
+        titles = listed(header.text for header in columns["start"])
+        raise InputError(f"{file}, row {sheet.numbers[top]}: {titles} could each be the start; rename all but one")
+    return Grid(file, sheet, top, {key: headers[0] for key, headers in columns.items()}, None)
+
+
+def _sheet_moment(grid: Grid, number: int, key: str, slot: int | None, problem: Problem) -> Moment:
+    cell: Cell = grid.cell(number, key)
+    if cell == "":
+        return Moment(None, slot)
+    if is_number(cell) and not problem.has_times:
+        return Moment(None, whole_number(cell, "a slot"))
+    since_midnight = None if is_number(cell) else time_of_day(cell)
+    if since_midnight is None:
+        typed = grid.time(cell, key)
+        if isinstance(cell, str) and not has_time(cell) and key == "start":
+            raise InputError(f"{quoted(cell)} has no time of day; write {typed:%Y-%m-%d} 06:00")
+    elif key == "end":
+        return Moment(None, slot)  # its day is not known, and the start tells all
+    elif grid.cell(number, "date") == "":
+        raise InputError(f'{quoted(cell_text(cell))} has no date; write 2024-06-03 06:00, or add a column "Date"')
+    else:
+        typed = grid.time(grid.cell(number, "date"), "date").replace(hour=0, minute=0, second=0) + since_midnight
+    return Moment(_position(typed, slot, problem), slot)

@@ -1,0 +1,87 @@
+"""A job's keys, turned into slots."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wattplan.base import limits
+from wattplan.base.errors import InputError
+from wattplan.base.text import quoted
+from wattplan.files.problems.schema import JobKeys, OptionKeys
+from wattplan.files.typed.horizon import Horizon
+from wattplan.model import Job, Option, Way
+
+
+def job_of(keys: JobKeys, name: str, horizon: Horizon) -> Job:
+    place = f"job {quoted(name)}"
+    if keys.due is not None and keys.late_cost is None:
+        remedy = "add the money for each hour of lateness, or write deadline for a time that must be kept"
+        raise InputError(f"{place}: has a due date but no late_cost; {remedy}")
+    options = [
+        Option(option.machine, *_run(option, horizon, f"{place}, option {at}"))
+        for at, option in enumerate(keys.options, 1)
+    ]
+    return Job(
+        name,
+        *_run(keys, horizon, place),
+        release=horizon.time(keys.release, f"{place}, release"),
+        deadline=horizon.time(keys.deadline, f"{place}, deadline", latest=True),
+        due=horizon.time(keys.due, f"{place}, due", latest=True),
+        late_cost=(keys.late_cost or 0) * horizon.hours,
+        start=horizon.time(keys.start, f"{place}, start"),
+        machine=keys.machine,
+        options=options,
+        after=keys.after,
+        part=keys.part,
+        family=keys.family,
+    )
+
+
+def _run(keys: OptionKeys, horizon: Horizon, place: str) -> tuple[int | None, Any]:
+    """The duration and the power."""
+    duration = None if keys.duration is None else horizon.slots(keys.duration, place)
+    if duration == 0:
+        raise InputError(f"{place}, duration: {quoted(keys.duration)} is no time at all; give more, or remove the job")
+    power: Any = keys.power
+    if isinstance(power, list):
+        if isinstance(power[0], dict):
+            power = _steps(power, horizon, place)
+        else:
+            horizon.count_slots(f"{place} has a power for each")
+        if duration not in (None, len(power)):
+            lengths = f"the power profile lasts {len(power)} slots but the duration {duration}"
+            raise InputError(f"{place}: {lengths}; make them agree, or leave out the duration")
+    return duration, power
+
+
+def _steps(steps: list[dict[str, Any]], horizon: Horizon, place: str) -> list[float]:
+    """The mean power in each slot. The last step lasts until its slot ends."""
+    ends = np.cumsum([horizon.exact_slots(step["duration"], f"{place}, power") for step in steps], dtype=np.float64)
+    count = math.ceil(round(ends[-1], 9))
+    if not 0 < count <= horizon.count:
+        raise InputError(f"{place}: the power profile lasts {count:,} slots; give from 1 to the horizon's length")
+    horizon.profile_slots += count
+    limits.within(horizon.profile_slots, limits.CELLS, "slots of power profiles", "use longer slots")
+    if count != round(ends[-1], 9):
+        horizon.notes.add("the last step of a power profile was lengthened to the end of its slot", place)
+    ends[-1] = count
+    energy = np.cumsum(np.diff(ends, prepend=0) * [step["power"] for step in steps])
+    means = np.diff(np.interp(np.arange(count + 1), [0, *ends], [0, *energy]))
+    return [float(mean) for mean in means.round(9).clip(0)]
+
+
+def fixed(job: Job, way: Way, start: int) -> Job:
+    """A job that has begun: it has no choices left and waits for nothing. What lies before slot 0 is cut off."""
+    done = max(-start, 0)
+    return replace(
+        job,
+        duration=way.duration - done,
+        power=way.power[done:] if isinstance(way.power, tuple) else way.power,
+        start=start + done,
+        machine=way.machine,
+        options=(),
+        release=None,
+        after=(),
+    )

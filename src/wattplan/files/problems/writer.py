@@ -1,0 +1,86 @@
+"""A Problem as the keys of a problem file."""
+
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from wattplan.base.errors import InputError
+from wattplan.files.problems.document import SITE_SERIES
+from wattplan.files.problems.schema import FORMAT
+from wattplan.files.typed.quantities import exact_text
+from wattplan.model import Job, Machine, Mode, Problem, State
+from wattplan.model.clock import duration_text
+from wattplan.tables.zones import zone
+
+
+def keys_of(problem: Problem) -> dict[str, Any]:
+    """Everything is written out, in slots, so the file needs no other."""
+    clock, site = problem.clock, problem.site
+    keys = {
+        "format": FORMAT,
+        "rules": None if problem.rules == "paper" else problem.rules,
+        "slot": clock and duration_text(clock.slot).replace(" ", ""),
+        "timezone": _zone_name(clock.start) if clock and clock.start else None,
+        "start": exact_text(clock.start) if clock and clock.start else None,
+        "prices": {"unit": problem.unit, "values": problem.prices},
+        "machines": [_machine(machine, problem.hours) for machine in problem.machines],
+        "jobs": [_job(job, problem.hours) for job in problem.jobs],
+        "site": {key: value if key in SITE_SERIES else value or None for key, value in vars(site).items()},
+    }
+    return {"format": FORMAT, **_plain(keys), "jobs": _plain(keys["jobs"])}
+
+
+def _zone_name(start: datetime) -> str:
+    try:
+        if start.astimezone(zone(str(start.tzinfo))).utcoffset() == start.utcoffset():
+            return str(start.tzinfo)
+    except InputError:
+        pass  # a zone with no name of the usual kind is written as its offset
+    return f"UTC{start.isoformat()[-6:]}"
+
+
+def _machine(machine: Machine, hours: float) -> dict[str, Any]:
+    return {
+        "name": machine.name,
+        "power": machine.power,
+        "idle_power": machine.idle_power,
+        "closed": machine.closed,
+        "maintenance": machine.maintenance,
+        "start_cost": machine.start_cost or None,
+        "labour_cost": _hourly(machine.labour_cost, hours) if machine.labour_cost else None,
+        "initial": None if machine.initial == State() else vars(machine.initial) | _remaining(machine.initial),
+        "final": machine.final,
+        "modes": [asdict(mode) for mode in machine.modes if tuple(machine.modes) != (Mode(),)],
+        "changeovers": [
+            {"from": change.source, "to": change.target, "duration": change.duration, "power": change.power}
+            for change in machine.changeovers
+        ],
+        "history": [span._asdict() | {"machine": None} for span in machine.history],
+    }
+
+
+def _remaining(state: State) -> dict[str, None]:
+    return {"remaining": None} if state.state in ("on", "idle") else {}
+
+
+def _job(job: Job, hours: float) -> dict[str, Any]:
+    late_cost = None if job.due is None else _hourly(job.late_cost, hours)
+    return vars(job) | {"late_cost": late_cost, "options": [vars(option) for option in job.options]}
+
+
+def _hourly(per_slot: Any, hours: float) -> Any:
+    return np.divide(per_slot, hours).tolist()
+
+
+def _plain(value: Any) -> Any:
+    """The value as TOML can hold it, without what is empty, and with 120 for 120.0."""
+    if isinstance(value, dict):
+        entries = ((key, _plain(item)) for key, item in value.items())
+        return {key: item for key, item in entries if item not in (None, [], {})}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value

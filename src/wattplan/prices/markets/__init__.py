@@ -1,0 +1,1 @@
+"""What is known about particular markets and their files."""

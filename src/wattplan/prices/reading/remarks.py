@@ -1,0 +1,44 @@
+"""Rows that are not data: remarks, totals and footers."""
+
+import re
+from dataclasses import replace
+
+from wattplan.base.errors import warn
+from wattplan.base.text import listed
+from wattplan.prices.reading.table import SHEET, Table
+from wattplan.prices.reading.values import looks_numeric
+from wattplan.prices.times.columns import TimeColumns
+from wattplan.tables.cells import cell_text
+
+_TOTALS = ("total", "sum", "average", "avg", "mean", "min", "max", "mittel", "durchschnitt", "gesamt", "#")
+_LIKE_A_DATE = re.compile(r"\d|\w{2,10}\.?,? \d")
+
+
+def dated_rows(table: Table, times: TimeColumns) -> Table:
+    """The rows of data, with a date that heads its hours repeated beside each.
+
+    A row that might be a price whose date is mistyped or missing stays, so that it is refused by name.
+    """
+    stamps = list(table.columns[times.stamp])
+    hours = table.columns[times.starts[1]] if len(times.starts) > 1 else None
+    kept = []
+    for row, cell in enumerate(stamps):
+        if cell == "" and row and hours and cell_text(hours[row])[:1].isdigit():
+            stamps[row] = cell = stamps[row - 1]
+        if not isinstance(cell, str) or _LIKE_A_DATE.match(cell) or not _is_remark(table, row):
+            kept.append(row)
+    footer = []
+    while len(kept) > 1 and re.fullmatch(r"\D+", cell_text(stamps[kept[-1]])):
+        footer.append(stamps[kept.pop()])
+    if footer:
+        warn(f"{table.name}: the last rows have no date and were left out: {listed(reversed(footer))}")
+    columns = [stamps if index == times.stamp else cells for index, cells in enumerate(table.columns)]
+    left_out = sorted(set(range(len(stamps))) - set(kept))[:100]
+    notes = "\n".join([table.notes, *(cell_text(stamps[row])[:200] for row in left_out)])
+    return replace(table, columns=columns, notes=notes).take(kept or [0])
+
+
+def _is_remark(table: Table, row: int) -> bool:
+    cells = [column[row] for header, column in zip(table.headers, table.columns, strict=True) if header != SHEET]
+    first = next((cell_text(cell).lower() for cell in cells if cell != ""), "")
+    return first.startswith(_TOTALS) or not any(map(looks_numeric, cells))

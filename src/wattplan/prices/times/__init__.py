@@ -1,0 +1,1 @@
+"""When each row of a series begins and ends."""

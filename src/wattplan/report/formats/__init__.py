@@ -1,0 +1,1 @@
+"""What every output of one format shares: tables, figures, pages and workbooks."""

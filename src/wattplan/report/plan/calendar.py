@@ -1,0 +1,63 @@
+"""A plan as a calendar file, with an event for each job.
+
+Start-ups and shut-downs are in the description of their job. As events of their own they would stay in the calendar
+after a new plan has dropped them.
+"""
+
+import json
+import re
+import uuid
+from datetime import UTC, datetime
+
+from icalendar import Calendar, Event, vText
+
+from wattplan.base.text import printable
+from wattplan.model import Outcome, Problem
+from wattplan.report.formats.numbers import moment, money, with_unit
+from wattplan.report.plan.activities import Activity, lanes
+
+# Events are matched by their id when a new plan is imported, so this must never change.
+NAMESPACE = uuid.UUID("6f1d0c52-3b7e-4a0c-9a55-8f2e7d41c9b3")
+FIRST_REVISION = datetime(2025, 1, 1, tzinfo=UTC)
+
+
+class _Text(vText):
+    def to_ical(self) -> bytes:
+        r"""icalendar's own escaping takes the \N of a name such as Hall\North for a line break."""
+        return re.sub(r"[\\;,]", r"\\\g<0>", self).replace("\n", r"\n").encode()
+
+
+def calendar(outcome: Outcome) -> bytes:
+    problem, now = outcome.problem, datetime.now(UTC)
+    assert problem.clock is not None
+    plant = uuid.uuid5(NAMESPACE, json.dumps(sorted(machine.name for machine in problem.machines)))
+    book = Calendar()
+    book.add("version", "2.0")
+    book.add("prodid", "-//wattplan//plan//EN")
+    for machine, lane in lanes(outcome).items():
+        for at, step in enumerate(lane):
+            if step.job is None:
+                continue
+            event = Event()
+            event.add("uid", str(uuid.uuid5(plant, json.dumps(step.job))))
+            event.add("dtstamp", now)
+            # A calendar takes over a changed event only if this number has grown.
+            event.add("sequence", max(int((now - FIRST_REVISION).total_seconds()), 0))
+            event.add("dtstart", problem.clock.time(step.start).astimezone(UTC))
+            event.add("dtend", problem.clock.time(step.end).astimezone(UTC))
+            event.add("summary", _Text(printable(step.job)))
+            event.add("location", _Text(printable(machine)))
+            event.add("description", _Text(_description(problem, lane, at)))
+            book.add_component(event)
+    return bytes(book.to_ical())
+
+
+def _description(problem: Problem, lane: list[Activity], at: int) -> str:
+    first = at
+    while first and lane[first - 1].state in ("start_up", "changeover"):
+        first -= 1
+    around = lane[first:at] + [step for step in lane[at + 1 : at + 2] if step.state in ("idle", "shut_down")]
+    lines = [f"{step.label}: {moment(problem, step.start)} to {moment(problem, step.end)}" for step in around]
+    totals = f"{with_unit(lane[at].energy, 'kWh', 1)}, {money(lane[at].cost, problem.currency)}"
+    # Some calendars read a description as HTML, and a mode's name is the user's own text.
+    return "\n".join(printable(line).replace("<", "‹") for line in (totals, *lines))

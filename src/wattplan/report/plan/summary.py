@@ -1,0 +1,107 @@
+"""A result in a few figures and plain words."""
+
+from typing import NamedTuple
+
+from wattplan.base.text import counted
+from wattplan.model import Bill, Outcome, Problem
+from wattplan.report.formats.numbers import moment, money, number, percent, with_unit
+from wattplan.report.plan.activities import site_loads
+
+
+class Standing(NamedTuple):
+    """What is known about a plan. `tone` is good, fair or bad."""
+
+    headline: str
+    detail: str
+    tone: str
+
+
+class Fact(NamedTuple):
+    """A key figure. `text` is the value as people read it, without its unit."""
+
+    label: str
+    value: float
+    text: str
+    unit: str | None = None
+    note: str = ""
+
+
+def title(problem: Problem) -> str:
+    machines = problem.machines
+    return f"Plan for {machines[0].name if len(machines) == 1 else counted(len(machines), 'machine')}"
+
+
+def scope(problem: Problem) -> str:
+    jobs = counted(len(problem.jobs), "job")
+    if problem.clock is None:
+        return f"{jobs} in {counted(problem.slots, 'slot')}"
+    if problem.has_times:
+        return f"{jobs} from {moment(problem, 0)} to {moment(problem, problem.slots)} ({problem.clock.zone})"
+    return f"{jobs} in {problem.how_long(problem.slots)}; times are hours and minutes from the start"
+
+
+def standing(outcome: Outcome) -> Standing:
+    if outcome.status == "infeasible":
+        return Standing("No plan exists", _sentence(outcome.reason or ""), "bad")
+    if outcome.cost is None:
+        cause = "The search was stopped" if outcome.interrupted else "The time ran out"
+        detail = outcome.reason or f"{cause} first. A longer search may find one."
+        return Standing("No plan found", _sentence(detail), "bad")
+    if outcome.status == "optimal":
+        return Standing("Proved optimal", "No plan under the same rules costs less.", "good")
+    if outcome.lower_bound is None or outcome.gap is None:
+        return Standing("Valid plan", "It keeps every rule. A cheaper plan may exist.", "fair")
+    currency = outcome.problem.currency
+    room, floor = money(outcome.cost - outcome.lower_bound, currency), money(outcome.lower_bound, currency)
+    detail = f"No plan costs less than {floor}, so a longer search could save {room} at most."
+    stopped = "The search was stopped. " * outcome.interrupted
+    if outcome.gap >= 1:  # such a gap tells of the bound, not of the plan
+        return Standing("Not proved", f"{stopped}The lower bound is too weak to tell how good this plan is.", "fair")
+    return Standing(f"Gap of {percent(outcome.gap)} at most", stopped + detail, "fair")
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + "." * (text[-1:] not in ".?")
+
+
+def facts(outcome: Outcome) -> list[Fact]:
+    problem, bill = outcome.problem, outcome.bill
+    if bill is None:
+        return []
+    real = problem.clock is not None
+    found = [money_fact("Cost", bill.cost, problem), *_saving(outcome)]
+    found.append(Fact("Energy", bill.energy, number(bill.energy, 1), "kWh" if real else None))
+    if bill.energy:
+        paid = bill.parts["electricity"] / (float(bill.load.sum()) * problem.price_factor)
+        market = f"against a market mean of {with_unit(float(problem.prices.mean()), problem.unit)}"
+        found.append(Fact("Mean price paid", paid, number(paid), problem.unit, market))
+    found.append(Fact("Starts", bill.starts, f"{bill.starts:,}"))
+    found += _peak(outcome, bill)
+    if bill.emissions is not None:
+        found.append(Fact("CO2", bill.emissions, number(bill.emissions, 1), "kg" if real else None))
+    return found
+
+
+def money_fact(label: str, value: float, problem: Problem, note: str = "") -> Fact:
+    return Fact(label, value, money(value, problem.currency).split()[0], problem.currency, note)
+
+
+def _saving(outcome: Outcome) -> list[Fact]:
+    saving, share, reference = outcome.saving, outcome.saving_share, outcome.reference
+    if saving is None or reference is None:
+        return []
+    dearer = saving < -1e-9 * max(abs(reference.cost), 1)
+    size = "" if share is None else f"{percent(abs(share))} "
+    note = f"{size}against {reference.name} ({money(reference.cost, outcome.problem.currency)})"
+    return [money_fact("Extra cost" if dearer else "Saving", abs(saving), outcome.problem, note)]
+
+
+def _peak(outcome: Outcome, bill: Bill) -> list[Fact]:
+    problem, loads = outcome.problem, site_loads(outcome)
+    if len(problem.machines) == 1 and loads.limit is None and loads.grid is None and not problem.site.demand_charge:
+        return []
+    unit, note = "kW" if problem.clock else None, ""
+    if loads.limit is not None:
+        then = "" if loads.limit.min() == loads.limit.max() else " at that time"
+        note = f"against a limit of {with_unit(loads.limit[loads.drawn.argmax()], unit)}{then}"
+    return [Fact("Peak load", bill.peak, number(bill.peak, 1), unit, note)]

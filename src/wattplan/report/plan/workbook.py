@@ -1,0 +1,26 @@
+"""A plan as a workbook: summary, jobs, the operator's switching list, and the load in each slot."""
+
+from wattplan.model import Outcome
+from wattplan.report.formats import style
+from wattplan.report.formats.workbook import Workbook
+from wattplan.report.plan import summary
+from wattplan.report.plan.costs import cost_tables
+from wattplan.report.plan.tables import job_table, lane_table, load_table, switching_table
+
+MOST_CHARTED = 10_000  # slots; a longer chart makes a spreadsheet slow
+
+
+def workbook(outcome: Outcome) -> bytes:
+    problem, standing = outcome.problem, summary.standing(outcome)
+    lines = [summary.scope(problem), *f"{standing.headline}. {standing.detail}".split("\n"), *outcome.notes]
+    book = Workbook()
+    book.add_summary(summary.title(problem), lines, summary.facts(outcome), cost_tables(outcome))
+    book.add_table(job_table(outcome))
+    book.add_table(switching_table(outcome))
+    if len(problem.machines) > 1:
+        tints = {look.label: look.colour for state, look in style.LOOKS.items() if state != "off"}
+        book.add_table(lane_table(outcome), tints)
+    book.add_table(load := load_table(outcome))
+    if 0 < len(load.rows) <= MOST_CHARTED:
+        book.add_chart("Load", load, {"Power": style.BLUE, "Grid": style.INK, "Limit": style.RED})
+    return book.to_bytes()

@@ -1,0 +1,1 @@
+"""Backtests, batches, trade-offs and the paper's experiment, in each format."""
