@@ -114,6 +114,9 @@ def _random_job(rng, at, slots, machines, share, longest):
         features["power"] = [rng.randint(0, 9) for _ in range(duration)]
     elif rng.random() < share:
         features["options"] = [Option(rng.choice(machines), rng.randint(1, longest), rng.randint(1, 9)) for _ in "12"]
+    if rng.random() < share / 2:
+        planned = {"planned_start": rng.randrange(slots), "planned_machine": rng.choice([None, *machines])}
+        features |= planned | {"move_cost": rng.uniform(0, 20)}
     return Job(f"J{at}", duration, **features)
 
 

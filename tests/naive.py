@@ -66,12 +66,19 @@ def courses(problem, machine):
                     )
                     warm(Course(prepared.slots + slots, (*course.runs, (at, start, end)), course.starts), job.family)
 
+    def begin_resting(course, mode, family):
+        """A machine that begins in standby may pass into its first mode, for good."""
+        off, left = machine.modes[0], horizon - len(course.slots)
+        if mode != off and final in (off.name, "any") and left >= 0:
+            found.append(spend(course, "off", left, off.power, off.name))
+        resting(course, mode, family)
+
     state, mode, empty = machine.initial, machine.initial_mode, Course((), (), 0)
     if state.state == "off":
-        resting(spend(empty, "off", state.remaining, mode.power, mode.name), mode, state.family)
+        begin_resting(spend(empty, "off", state.remaining, mode.power, mode.name), mode, state.family)
     elif state.state == "shut_down":
         down = spend(empty, "shut_down", state.remaining, mode.shut_down.power, mode.name)
-        resting(spend(down, "off", mode.min_stay, mode.power, mode.name), mode, state.family)
+        begin_resting(spend(down, "off", mode.min_stay, mode.power, mode.name), mode, state.family)
     else:
         warm(spend(empty, "start_up", state.remaining, mode.start_up.power, mode.name), state.family)
     return [course for course in found if _keeps_calendar(machine, course)]
@@ -124,6 +131,8 @@ def cost_of(problem, plan, keep_order=False):
     total = bill(drawn) - bill(without)
     total += sum(job.late_cost * max(runs[job.name][1] - job.due, 0) for job in jobs if job.due is not None)
     for machine, course in zip(problem.machines, plan, strict=True):
+        for job, start in ((jobs[at], start) for at, start, _ in course.runs):
+            total += job.move_cost * (start != job.planned_start or job.planned_machine not in (None, machine.name))
         working = [state in ("on", "changeover") for state, _, _ in course.slots]
         total += machine.start_cost * course.starts + (
             np.sum(np.multiply(working, machine.labour_cost)) if machine.labour_cost else 0

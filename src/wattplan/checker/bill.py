@@ -73,10 +73,17 @@ def bill_of(problem: Problem, runs: list[Run], timeline: list[Span], starts: lis
         "lateness": float(sum(job.late_cost * max(end - job.due, 0) for _, end, job, _ in runs if job.due is not None)),
         "demand": site.demand_charge * max(peak - paid_peak, 0),
     }
+    if any(job.move_cost for job in problem.jobs):
+        parts["moves"] = float(sum(run[2].move_cost for run in runs if _has_moved(run)))
     emissions = None if site.carbon is None else float(carbon.sum())
     span_costs = np.add.reduceat(shares.ravel(), np.cumsum(lengths) - lengths)
     energy = float(load.sum()) * problem.hours
     return Bill(sum(parts.values()), parts, energy, sum(starts), max(peak, 0), emissions, load, span_costs)
+
+
+def _has_moved(run: Run) -> bool:
+    start, _, job, way = run
+    return start != job.planned_start or job.planned_machine not in (None, way.machine)
 
 
 def _labour(problem: Problem, timeline: list[Span], lengths: np.ndarray) -> Floats:

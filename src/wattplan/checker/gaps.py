@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wattplan.model import Machine, Mode, Span, State
+from wattplan.model.history import COLD, Present, mode_named, starts_in
 
 WARM = State("on")
 
@@ -22,17 +23,32 @@ class Filling(NamedTuple):
     starts: int
 
 
-def fillings(machine: Machine, gap: Gap) -> Iterator[Filling]:
-    """Every legal way to spend a gap."""
-    state = machine.initial if gap.is_first else WARM
-    mode, slots = machine.initial_mode, gap.end - gap.start
+def fillings(machine: Machine, gap: Gap, present: Present) -> Iterator[Filling]:
+    """Every legal way to spend a gap. As far as it lies in the past, there is one."""
+    past = present.between(gap.start, gap.end)
+    if any(span.state == "on" for span in past):
+        return
+    if gap.end < present.slot:
+        yield Filling(past, starts_in(machine, past, gap.is_first, True))
+        return
+    state = present.state if past or gap.is_first else WARM
+    earlier = starts_in(machine, past, gap.is_first, state.state not in COLD)
+    for spans, starts in _from_state(machine, state, gap._replace(start=max(gap.start, present.slot))):
+        yield Filling(merged(past + spans), earlier + starts)
+
+
+def _from_state(machine: Machine, state: State, gap: Gap) -> Iterator[Filling]:
+    mode, slots = mode_named(machine, state.mode), gap.end - gap.start
     final = (machine.final or machine.modes[0].name) if gap.is_last else "idle"
     lead: list[Piece] = []
     if state.state in ("start_up", "shut_down"):
         lead = [(state.state, state.remaining, getattr(mode, state.state).power, mode.name)]
         slots -= state.remaining
     if state.state in ("off", "shut_down"):
-        choices = list(_rests(mode, slots, state.remaining if state.state == "off" else mode.min_stay, final))
+        least, off = state.remaining if state.state == "off" else mode.min_stay, machine.modes[0]
+        choices = list(_rests(mode, slots, least, final))
+        if mode != off and final in (off.name, "any") and slots >= least:  # from standby, with no work left
+            choices.append(([("off", least, mode.power, mode.name), ("off", slots - least, off.power, off.name)], 0))
     else:
         choices = list(_from_warm(machine, slots, final))
     for pieces, starts in choices:

@@ -15,6 +15,7 @@ from wattplan.checker.ctu import CtuRules
 from wattplan.checker.gaps import Filling, Gap, broken_rule, fillings, merged
 from wattplan.checker.jobs import Run, overlap
 from wattplan.model import Machine, Problem, Span
+from wattplan.model.history import present_of
 
 
 class _Broken(Exception):
@@ -49,7 +50,7 @@ class _Walk:
         self.given = sorted([span for span in given if span.start != span.end], key=attrgetter("start"))
         self.given_starts = [span.start for span in self.given]
         self.ctu = CtuRules(machine, problem.slots) if problem.rules == "ctu" else None
-        self.starts = 0
+        self.starts, self.present = 0, present_of(machine, 0 if self.ctu else problem.slots)
 
     def through(self, runs: list[Run]) -> list[Span]:
         machine, spans, now = self.machine, list[Span](), 0
@@ -58,7 +59,8 @@ class _Walk:
         family, given = machine.initial.family, dict(zip(self.given_starts, self.given, strict=True))
         for start, end, job, way in runs:
             is_first = not spans
-            change = self._changeover(family, job.family, start, is_first) if machine.changeovers else []
+            changes_over = machine.changeovers and start >= self.present.slot  # in the past, the history tells
+            change = self._changeover(family, job.family, start, is_first) if changes_over else []
             ready = change[0].start if change else start
             if is_first or ready != now:
                 spans += self._fill(Gap(now, ready, is_first, False), job.name)
@@ -117,7 +119,9 @@ class _Walk:
         if self.ctu:
             filling = self.ctu.accepted(spans, gap)
         else:
-            filling = next((found for found in fillings(self.machine, gap) if _same(spans, found.spans)), None)
+            filling = next(
+                (found for found in fillings(self.machine, gap, self.present) if _same(spans, found.spans)), None
+            )
         if filling is None:
             states = ", ".join(f"{span.state} for {self.problem.how_long(span.end - span.start)}" for span in spans[:6])
             rule = "the CTU rules do not allow these states, lengths or powers" if self.ctu else broken_rule(spans, gap)
@@ -143,7 +147,9 @@ class _Walk:
         if self.ctu:
             best = self.ctu.cheapest(gap, price)
         else:
-            best = min(fillings(self.machine, gap), key=lambda found: (total(found), found.starts), default=None)
+            best = min(
+                fillings(self.machine, gap, self.present), key=lambda found: (total(found), found.starts), default=None
+            )
         if best is None or total(best) == math.inf:
             return None
         meter.add(best.spans)

@@ -29,7 +29,7 @@ class Case(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, keep_order: bool) -> "Case":
         machines = tuple(replace(machine, start_cost=0, labour_cost=0) for machine in problem.machines)
-        jobs = tuple(job if job.due is None else replace(job, due=None, late_cost=0) for job in problem.jobs)
+        jobs = tuple(replace(job, due=None, late_cost=0, move_cost=0) for job in problem.jobs)
         limit = None if problem.site.power_limit is None else problem.site.per_slot("power_limit", problem.slots)
         return cls(problem, machines, jobs, limit, keep_order)
 

@@ -36,6 +36,7 @@ class Job:
 
     It starts at `release` or later and ends by `deadline`. Each slot that it ends after `due` costs `late_cost`.
     `start` pins it. It starts once the jobs in `after` have ended, and never overlaps another job of its `part`.
+    It costs `move_cost` unless it starts at `planned_start`, on `planned_machine` if that is given.
     """
 
     name: str
@@ -52,19 +53,23 @@ class Job:
     after: Sequence[str] = ()
     part: str | None = None
     family: str | None = None
+    planned_start: int | None = None
+    planned_machine: str | None = None
+    move_cost: float = 0.0
 
     def __post_init__(self) -> None:
         place = f"job {quoted(label(self.name, 'job'))}"
         _settle_run(self, place)
-        for key in ("release", "deadline", "due", "start"):
+        for key in ("release", "deadline", "due", "start", "planned_start"):
             if getattr(self, key) is not None:
                 settle(self, **{key: whole(getattr(self, key), f"{place}, {key}")})
-        for key in ("part", "family"):
+        for key in ("part", "family", "planned_machine"):
             if getattr(self, key) is not None:
                 label(getattr(self, key), f"{place}, {key}")
         settle(
             self,
             late_cost=amount(self.late_cost, f"{place}, late_cost"),
+            move_cost=amount(self.move_cost, f"{place}, move_cost"),
             options=several(self.options, Option, f"{place}, options"),
             after=tuple(dict.fromkeys(several(self.after, str, f"{place}, after"))),
         )
@@ -72,6 +77,8 @@ class Job:
             raise InputError(f"{place} has no duration; give one to the job, or to each of its options")
         if self.late_cost and self.due is None:
             raise InputError(f"{place} has a late_cost of {self.late_cost:g} but no due date; add due")
+        if self.move_cost and self.planned_start is None:
+            raise InputError(f"{place} has a move_cost of {self.move_cost:g} but no planned_start; add that")
 
 
 def _settle_run(run: Job | Option, place: str) -> None:

@@ -87,7 +87,8 @@ class Machine:
     No job or changeover runs in `closed`, and the machine is in its first mode throughout `maintenance`.
     `labour_cost` is money for each slot of a job or changeover: one amount, or one for each slot.
     `final` is a mode's name, "idle" (warm) or "any"; the default is the first mode.
-    `history` is what the machine has done already, from slot 0 on: a plan has to agree with it.
+    `history` is what the machine has done already, from slot 0 on: a plan has to agree with it. It is a fact, so it
+    need not keep the rules, and the machine goes on from its end as from an initial state.
     """
 
     name: str = "machine"

@@ -38,7 +38,10 @@ def powers_of(problem: Problem) -> dict[str, list[float]]:
     powers = {}
     for machine in problem.machines:
         parts = [part for m in machine.modes for part in (m, m.start_up, m.shut_down, m.to_idle, m.from_idle) if part]
-        powers[machine.name] = [machine.idle_power, *(part.power for part in (*parts, *machine.changeovers))]
+        powers[machine.name] = [
+            machine.idle_power,
+            *(part.power for part in (*parts, *machine.changeovers, *machine.history)),
+        ]
     for ways in {id(ways): ways for ways in problem.ways}.values():
         for way in ways:
             powers[way.machine] += way.power if isinstance(way.power, tuple) else [way.power]
@@ -82,15 +85,18 @@ class ArcCosts:
     def write_move(self, row: Floats, move: Move) -> None:
         last = self.slots - move.slots
         first, last = last if move.head == SINK else 0, min(last, 0) if move.tail == SOURCE else last
-        self._write(row, move.pieces, max(first, 0), last)
-        if move.is_start and self.machine.start_cost:
-            row += self.machine.start_cost
+        self._write(row, move.pieces, max(first, move.first), int(min(last, move.last)))
+        if move.starts and self.machine.start_cost:
+            row += move.starts * self.machine.start_cost
 
     def write_job(self, row: Floats, kind: Kind, way: Way) -> None:
         job, last = kind.job, kind.deadline - way.duration
         self._write(row, job_pieces(way), kind.release, last if job.start is None else min(last, job.start))
         if job.due is not None and job.late_cost:
             row += job.late_cost * np.maximum(np.arange(len(row)) + (way.duration - job.due), 0)
+        if job.move_cost:
+            stays = (np.arange(len(row)) == job.planned_start) & (job.planned_machine in (None, way.machine))
+            row[~stays] += job.move_cost
 
     def _write(self, row: Floats, pieces: tuple[Piece, ...], first: int, last: int) -> None:
         if first > last:

@@ -35,7 +35,7 @@ def kinds_of(problem: Problem, apart: bool = False) -> Kinds:
     of_job = []
     for at, (job, ways) in enumerate(zip(problem.jobs, problem.ways, strict=True)):
         alike = ways, job.release, job.deadline, job.due, job.late_cost, job.start, job.part, families and job.family
-        number = numbers.setdefault(at if apart or job.name in linked else alike, len(kinds))
+        number = numbers.setdefault(at if apart or job.name in linked or job.move_cost else alike, len(kinds))
         if number == len(kinds):
             kinds.append(Kind([], job, ways, *_window(job, ways, problem.slots)))
         kinds[number].jobs.append(at)

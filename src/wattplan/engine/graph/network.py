@@ -50,7 +50,7 @@ class Network:
         self.block = self.span * self.states + 1
         self.last = self.block * len(machines)
         self.step_slots = ints([step.slots for step in self.steps])
-        self.nudges = np.array([nudge if step.move and step.move.is_start else 0.0 for step in self.steps])
+        self.nudges = np.array([nudge if step.move and step.move.starts else 0.0 for step in self.steps])
         self.first_step = [0, *accumulate(map(len, steps))]
         self.dag, self.step_of = _joined([self._unrolled(at, supply) for at in range(len(machines))], self.first_step)
 
@@ -127,7 +127,7 @@ def _steps(problem: Problem, machine: Machine, kinds: Kinds) -> list[Step]:
     family = {at: kinds.all[at - 1].job.family if machine.changeovers else None for at, _ in ways}
     families = list(dict.fromkeys(family.values()))
     _check_size(problem, len(ways) + len(families) ** 2)
-    moves, job_ends = _numbered(machine, tuple(families), problem.rules)
+    moves, job_ends = _numbered(machine, tuple(families), problem.rules, problem.slots)
     steps = list(moves)
     for at, way in ways:
         tail, head = job_ends[family[at]]
@@ -137,10 +137,10 @@ def _steps(problem: Problem, machine: Machine, kinds: Kinds) -> list[Step]:
 
 @lru_cache(64)
 def _numbered(
-    machine: Machine, families: tuple[str | None, ...], rules: str
+    machine: Machine, families: tuple[str | None, ...], rules: str, horizon: int
 ) -> tuple[list[Step], dict[str | None, tuple[int, int]]]:
     """A machine's moves, and where its jobs begin and end. Studies solve the same machine many times."""
-    graph = state_graph(machine, families, rules)
+    graph = state_graph(machine, families, rules, horizon)
     number = graph.numbers()
     moves = [
         Step(number[move.tail], 0, min(move.slots, limits.SLOTS + 1), number[move.head], move.pieces, move=move)

@@ -40,7 +40,7 @@ def _spans(machine: str, stretches: list[tuple[Step, int, int]], names: dict[int
         job = names[start] if step.kind else None
         for state, slots, power, mode in step.pieces:  # only a step of one piece can follow itself
             end = start + slots * repeats
-            if state == "off" and spans and spans[-1].state == "off" and spans[-1].mode == mode:
+            if not job and spans and (spans[-1].state, *spans[-1][4:]) == (state, power, mode, None):
                 start = spans.pop().start
             spans.append(Span(machine, state, start, end, power, mode, job))
             start = end

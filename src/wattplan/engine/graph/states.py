@@ -1,11 +1,14 @@
 """The shape of a machine's state graph: its modes, least stays, changeovers, and where it begins and ends."""
 
 import graphlib
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
-from wattplan.model import Machine, Mode
+from wattplan.model import Machine, Mode, Span
+from wattplan.model.history import COLD, Present, mode_named, present_of, starts_in
 
 SOURCE, SINK = "source", "sink"
 
@@ -23,7 +26,9 @@ class Move(NamedTuple):
     tail: object
     head: object
     pieces: tuple[Piece, ...] = ()
-    is_start: bool = False
+    starts: int = 0
+    first: int = 0  # the slots in which it may begin
+    last: float = math.inf
 
     @property
     def slots(self) -> int:
@@ -35,8 +40,10 @@ class StateGraph:
     moves: list[Move] = field(default_factory=list)
     job_ends: dict[str | None, tuple[object, object]] = field(default_factory=dict)  # tail and head, by family
 
-    def add(self, tail: object, head: object, *pieces: Piece, is_start: bool = False) -> None:
-        self.moves.append(Move(tail, head, tuple(piece for piece in pieces if piece.slots), is_start))
+    def add(
+        self, tail: object, head: object, *pieces: Piece, starts: int = 0, first: int = 0, last: float = math.inf
+    ) -> None:
+        self.moves.append(Move(tail, head, tuple(piece for piece in pieces if piece.slots), starts, first, last))
 
     def numbers(self) -> dict[object, int]:
         """The states, numbered so that a move that takes no time leads to a higher one."""
@@ -48,8 +55,17 @@ class StateGraph:
         return {SOURCE: -1, SINK: -1} | {state: at for at, state in enumerate(states)}
 
 
-def state_graph(machine: Machine, families: Sequence[str | None], rules: str) -> StateGraph:
-    return _ctu_graph(machine) if rules == "ctu" else _paper_graph(machine, families)
+def state_graph(machine: Machine, families: Sequence[str | None], rules: str, horizon: int) -> StateGraph:
+    if rules == "ctu":
+        return _ctu_graph(machine)
+    graph, present = _paper_graph(machine, families), present_of(machine, horizon)
+    layers = range(len(families) + 1 if machine.changeovers else 1)
+    graph.moves = [move._replace(first=present.slot) for move in graph.moves]
+    if present.since:
+        _add_past(graph, machine, present, layers)
+    for layer in layers if present.since else [0]:
+        _add_beginning(graph, machine, present, layer)
+    return graph
 
 
 def _rest(mode: Mode, slots: int) -> Piece:
@@ -65,11 +81,11 @@ def _paper_graph(machine: Machine, families: Sequence[str | None]) -> StateGraph
     """One copy of the states for each family that the machine may be set up for."""
     graph = StateGraph()
     if not machine.changeovers:
-        _add_states(graph, machine, 0, begins=True)
+        _add_states(graph, machine, 0)
         graph.job_ends = dict.fromkeys(families, (("ready", 0), ("done", 0)))
         return graph
     for layer in range(len(families) + 1):
-        _add_states(graph, machine, layer, begins=layer == 0)
+        _add_states(graph, machine, layer)
         source = families[layer - 1] if layer else machine.initial.family
         for at, family in enumerate(families, 1):
             change = machine.changeover(source, family) if layer or source is not None else None
@@ -79,7 +95,7 @@ def _paper_graph(machine: Machine, families: Sequence[str | None]) -> StateGraph
     return graph
 
 
-def _add_states(graph: StateGraph, machine: Machine, layer: int, begins: bool) -> None:
+def _add_states(graph: StateGraph, machine: Machine, layer: int) -> None:
     """After a job the machine is "done"; it is "waiting" while it may idle, and "ready" when a job must follow."""
     done, waiting, ready = ("done", layer), ("waiting", layer), ("ready", layer)
     final = machine.final or machine.modes[0].name
@@ -90,24 +106,54 @@ def _add_states(graph: StateGraph, machine: Machine, layer: int, begins: bool) -
         graph.add(ready, SINK)
     for mode in machine.modes:
         resting = "resting", mode.name, layer
-        graph.add(resting, ready, _transition("start_up", mode), is_start=True)
+        graph.add(resting, ready, _transition("start_up", mode), starts=1)
         graph.add(resting, resting, _rest(mode, 1))
         graph.add(done, resting, _transition("shut_down", mode), _rest(mode, mode.min_stay))
         if final in (mode.name, "any"):
             graph.add(resting, SINK)
-    if begins:
-        _add_beginning(graph, machine)
 
 
-def _add_beginning(graph: StateGraph, machine: Machine) -> None:
-    state, mode, remaining = machine.initial.state, machine.initial_mode, machine.initial.remaining
-    if state == "off":
-        graph.add(SOURCE, ("resting", mode.name, 0), _rest(mode, remaining))
-    elif state == "shut_down":
-        rest = _transition(state, mode)._replace(slots=remaining)
-        graph.add(SOURCE, ("resting", mode.name, 0), rest, _rest(mode, mode.min_stay))
-    else:
-        graph.add(SOURCE, ("done", 0), _transition("start_up", mode)._replace(slots=remaining))
+def _pieces(spans: Sequence[Span]) -> list[Piece]:
+    return [Piece(span.state, span.end - span.start, span.power, span.mode) for span in spans]
+
+
+def _add_past(graph: StateGraph, machine: Machine, present: Present, layers: range) -> None:
+    """Up to the end of the history's last work, jobs are joined by what happened between them."""
+    last = present.since - 1
+    for layer in layers:
+        graph.add(("done", layer), "past", last=last)
+    for tail in {tail: None for tail, _ in graph.job_ends.values()}:
+        graph.add("past", tail, last=last)
+    if present.past[0].state == "on":
+        graph.add(SOURCE, "past", starts=machine.initial.state in COLD)
+    for is_work, group in groupby(present.between(0, present.since), lambda span: span.state == "on"):
+        if not is_work:
+            spans = list(group)
+            at = spans[0].start
+            starts = starts_in(machine, spans, not at, True)
+            graph.add("past" if at else SOURCE, "past", *_pieces(spans), starts=starts, first=at, last=at)
+
+
+def _add_beginning(graph: StateGraph, machine: Machine, present: Present, layer: int) -> None:
+    """From the source, or from the history's last work, into the state in which the rules take over."""
+    state, since, off = present.state, present.since, machine.modes[0]
+    if state.state == "on" and since:
+        return
+    mode, past = mode_named(machine, state.mode), present.between(since, present.slot)
+    is_cold, tail = state.state in COLD, ("done", layer) if since else SOURCE
+    starts = starts_in(machine, past, not since, not is_cold)
+    pieces = _pieces(past)
+    if state.state in ("start_up", "shut_down"):
+        pieces.append(_transition(state.state, mode)._replace(slots=state.remaining))
+    if is_cold:
+        pieces.append(_rest(mode, state.remaining if state.state == "off" else mode.min_stay))
+    heads: list[object] = [("resting", mode.name, layer) if is_cold else ("done", layer)]
+    if is_cold and mode != off and machine.final in (None, off.name, "any"):  # from standby, with no work left
+        heads.append(("retired", layer))
+        graph.add(heads[1], heads[1], _rest(off, 1))
+        graph.add(heads[1], SINK)
+    for head in heads if pieces or not since else ():
+        graph.add(tail, head, *pieces, starts=starts, first=since, last=since)
 
 
 def _ctu_graph(machine: Machine) -> StateGraph:
@@ -118,7 +164,7 @@ def _ctu_graph(machine: Machine) -> StateGraph:
     for mode in machine.modes:
         resting = "resting", mode.name
         for key in ("start_up", "to_idle")[: 1 + bool(mode.to_idle)]:
-            graph.add(resting, "on", _transition("start_up", mode, key), is_start=True)
+            graph.add(resting, "on", _transition("start_up", mode, key), starts=1)
         for key in ("shut_down", "from_idle")[: 1 + bool(mode.from_idle)]:
             graph.add("on", resting, _transition("shut_down", mode, key))
         graph.add(resting, resting, _rest(mode, 1))
@@ -134,9 +180,9 @@ def _without_cycles(graph: StateGraph) -> StateGraph:
     for move in instant * 2:  # no chain is longer than from a mode to on, and on to another
         for (first, last), is_start in list(links.items()):
             if last == move.tail:
-                links.setdefault((first, move.head), is_start or move.is_start)
+                links.setdefault((first, move.head), is_start or bool(move.starts))
     for (first, last), is_start in links.items():
-        split.add(("entrance", first), ("exit", last), is_start=is_start)
+        split.add(("entrance", first), ("exit", last), starts=is_start)
     for move in graph.moves:
         if move.slots:
             tail = SOURCE if move.tail == SOURCE else ("exit", move.tail)

@@ -37,8 +37,11 @@ def tolerance_of(problem: Problem, supply: Supply) -> Tolerance:
     wages = sum(float(np.mean(machine.labour_cost)) * problem.slots for machine in machines if machine.labour_cost)
     scale = float(powers.max() * (np.abs(supply.bought).sum() + np.abs(supply.own).sum())) + wages or 1e-3
     jobs = len(problem.jobs) + len(machines)
-    extras = jobs * max(machine.start_cost for machine in machines)
+    extras = (jobs + sum(len(machine.history) for machine in machines)) * max(
+        machine.start_cost for machine in machines
+    )
     extras += sum(job.late_cost * max(problem.slots - job.due, 0) for job in problem.jobs if job.due is not None)
+    extras += sum(job.move_cost for job in problem.jobs)
     extras += problem.site.demand_charge * float(powers.max()) * len(machines)
     ceiling = 1.01 * (scale * len(machines) + extras)
     grain = 0.0

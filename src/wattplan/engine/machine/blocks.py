@@ -26,7 +26,9 @@ def are_alike(network: Network) -> bool:
     """Whether the jobs differ in nothing but length, so that any packing of some blocks costs the same."""
     kinds = network.kinds.all
     traits = {(kind.ways[0].power, kind.release, kind.deadline, kind.job.late_cost) for kind in kinds}
-    simple = all(len(kind.ways) == 1 and not kind.job.after and not kind.job.late_cost for kind in kinds)
+    simple = all(
+        len(kind.ways) == 1 and not kind.job.after and not (kind.job.late_cost or kind.job.move_cost) for kind in kinds
+    )
     return len(traits) == 1 and simple and len(network.machines) == 1 and not network.machines[0].changeovers
 
 

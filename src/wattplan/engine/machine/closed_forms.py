@@ -27,7 +27,7 @@ def beyond_the_paper(problem: Problem) -> str | None:
     if len({way.power for ways in problem.ways for way in ways} | {machine.power}) > 1:
         return "its jobs have their own power"
     for job in problem.jobs:
-        if job.options or job.after or (job.release, job.deadline, job.due, job.start) != (None,) * 4:
+        if job.options or job.after or job.move_cost or (job.release, job.deadline, job.due, job.start) != (None,) * 4:
             return "its jobs have options, times or an order to keep"
     return None
 

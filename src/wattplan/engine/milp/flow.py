@@ -19,6 +19,9 @@ def like_machines(problem: Problem) -> list[list[int]]:
     for at, ways in enumerate({id(ways): ways for ways in problem.ways}.values()):
         for way in ways:
             offers[way.machine].append((at, way[1:]))
+    for job in problem.jobs:
+        if job.move_cost and job.planned_machine in offers:
+            offers[job.planned_machine].append(job.name)
     groups: dict[object, list[int]] = {}
     for at, machine in enumerate(problem.machines):
         groups.setdefault((replace(machine, name="any"), tuple(offers[machine.name])), []).append(at)
