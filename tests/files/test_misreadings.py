@@ -63,7 +63,7 @@ def test_a_unit_is_not_half_understood(content, message):
     assert message in str(refusal(keys(jobs="o"), uploads={"o": content}))
 
 
-@pytest.mark.parametrize("unit", ["EUR/day", "€ per day", "KRW / d", "per day"])
+@pytest.mark.parametrize("unit", ["EUR/day", "€ per day", "EUR / d", "per day"])
 def test_the_unit_of_a_late_cost(unit):
     assert orders(LATE.format(unit))[0][0].late_cost == 0.5
 

@@ -45,6 +45,7 @@ def test_from_dropped_files_to_downloads(page, tmp_path):
     expect(page.locator("#status")).to_contain_text("Ready: 5 jobs from Mon 2025-06-02 00:00")
     expect(page.locator("#jobs tbody td:first-child")).to_have_text(NAMES[:5])
     expect(page.locator("#prices dl")).to_contain_text("10 to 100 EUR/MWh")
+    expect(page.locator("#jobs .understood")).to_contain_text("orders.csv: 5 rows became 5 jobs")
 
     report = planned(page)
     expect(report.locator(".standing")).to_contain_text("Proved optimal")
@@ -114,3 +115,20 @@ def test_a_problem_file_with_several_machines(page, monkeypatch):
     assert (problem.machines[3].closed, problem.site.power_limit) == (((0, 12), (44, 48)), 260)
     expect(report.locator("#chart .y2tick")).to_have_text([machine.name for machine in problem.machines])
     expect(report.locator(".facts")).to_contain_text("against a limit of 260 kW")
+
+
+@pytest.mark.parametrize("deadline", ['"2025-06-02 05:00"', "5"])
+def test_another_start_leaves_the_prices_of_a_problem_file_at_their_times(page, tmp_path, deadline):
+    lines = ['slot = "1h"', 'timezone = "Europe/Berlin"', 'start = "2025-06-02 00:00"', "machines = [{ power = 100 }]"]
+    lines += ['prices = { unit = "EUR/MWh", values = [10, 20, 90, 70, 80, 30, 95] }']
+    (tmp_path / "p.toml").write_text("\n".join([*lines, f'jobs = [{{ duration = "1h", deadline = {deadline} }}]']))
+    page.set_input_files("#problem-file", tmp_path / "p.toml")
+    expect(page.get_by_label("Plan in steps of")).to_be_disabled()
+    page.locator('[data-path="start"] input').fill("2025-06-02T02:00")
+    expect(page.locator("#status")).to_contain_text("from Mon 2025-06-02 02:00 to Mon 2025-06-02 07:00")
+    expect(planned(page).locator(".fact").first).to_contain_text("7.00 EUR")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Problem file").click()
+    download.value.save_as(tmp_path / "saved.toml")
+    saved = wattplan.read(tmp_path / "saved.toml")
+    assert (list(saved.prices), saved.when(0), saved.jobs[0].deadline) == ([90, 70, 80, 30, 95], "2025-06-02 02:00", 3)

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, ParamSpec
 
 import typer
 
-from wattplan.base.errors import InputError, InputWarning
+from wattplan.base.errors import InputError, InputWarning, listening
 from wattplan.base.text import printable
 
 NO_PLAN = 1
@@ -32,7 +32,8 @@ def guarded(command: Callable[P, None]) -> Callable[P, None]:
 
     @functools.wraps(command)
     def run(*args: P.args, **kwargs: P.kwargs) -> None:
-        with warnings.catch_warnings():
+        # A study reads its files many times, and the cache says each thing once.
+        with warnings.catch_warnings(), listening(functools.cache(say)):
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             try:

@@ -70,7 +70,9 @@ class Desk:
             reading = uploads.read(order)
         if reading.problem is None or reading.jobs is None:
             raise Unusable(reading)
-        search = Search(reading.jobs, reading.problem, seconds, order.keep_order, reading.warnings)
+        search = Search(
+            reading.jobs, reading.problem, seconds, order.keep_order, reading.warnings, (order.start, order.end)
+        )
         self.searches.start(search)
         return search
 

@@ -17,6 +17,8 @@ class Upload(BaseModel):
 
     problem: dict[str, Any] | str = Field(description="The keys of a problem file, or the name of one among `files`.")
     files: dict[str, str] = Field(default={}, max_length=200, description="Each file's content in Base64, by its name.")
+    start: str | None = Field(default=None, description="Plan from this time on. Written values keep their own times.")
+    end: str | None = Field(default=None, description="Plan until this time.")
 
 
 class Order(Upload):

@@ -20,7 +20,8 @@ def preview(reading: Reading) -> dict[str, Any]:
     return {
         "scope": reading.problem and summary.scope(reading.problem),
         "prices": reading.prices and _prices(reading.prices),
-        "jobs": reading.jobs and _jobs(reading.jobs),
+        "jobs": reading.jobs
+        and _jobs(reading.jobs) | {"remarks": list(map(printable, dict.fromkeys(reading.remarks)))},
         "warnings": [printable(warning) for warning in reading.warnings],
         "faults": [fault.model_dump() for fault in reading.faults],
         "questions": [question.model_dump() for question in reading.questions],

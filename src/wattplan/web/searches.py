@@ -29,6 +29,7 @@ class Search:
     time_limit: float
     keep_order: bool
     warnings: list[str]
+    period: tuple[str | None, str | None] = (None, None)  # the start and end that were asked for
     id: str = field(default_factory=lambda: secrets.token_hex(12))
     stop: threading.Event = field(default_factory=threading.Event)
     began: float = field(default_factory=time.monotonic)
@@ -71,7 +72,7 @@ class Search:
 
     def file(self, name: str) -> bytes:
         if name == PROBLEM_FILE or self.outcome is None:
-            return problem_file(self.document)
+            return problem_file(self.document, self.problem, *self.period)
         with collect_warnings() as warnings:
             content = report.render(self.outcome, name.removeprefix("plan"))
         self.warnings += [warning for warning in warnings if warning not in self.warnings]

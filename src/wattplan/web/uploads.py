@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from wattplan.base.errors import InputError, collect_warnings
+from wattplan.base.errors import InputError, collect_warnings, listening
 from wattplan.base.text import printable, quoted
 from wattplan.files.problems import ctu, starter
 from wattplan.files.problems.convert import to_problem
@@ -15,7 +15,7 @@ from wattplan.files.problems.document import Document, Opener, base_name, in_mem
 from wattplan.files.problems.loading import load
 from wattplan.files.problems.schema import prices_table
 from wattplan.files.problems.writer import keys_of
-from wattplan.files.typed.faults import Faults, step
+from wattplan.files.typed.faults import step
 from wattplan.files.typed.fields import listing
 from wattplan.files.typed.syntax import parse, toml_text
 from wattplan.model import Problem
@@ -36,6 +36,7 @@ class Reading:
     problem: Problem | None = None
     prices: Document | None = None
     jobs: Document | None = None
+    remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
@@ -54,7 +55,7 @@ class Reading:
 
 
 def _faults(error: InputError) -> list[Fault]:
-    if not isinstance(error, Faults):
+    if not error.faults:
         return [Fault(message=str(error))]
     return [
         Fault(message=message, field=place if row is None else "jobs", row=row)
@@ -84,7 +85,7 @@ def unpack(upload: Upload) -> tuple[dict[str, Any], Opener]:
 
 def read(upload: Upload) -> Reading:
     reading = Reading()
-    with collect_warnings() as reading.warnings, reading.noting():
+    with collect_warnings() as reading.warnings, listening(reading.remarks.append), reading.noting():
         keys, opener = unpack(upload)
         try:
             reading.prices = reading.jobs = document = load(keys, opener=opener, name=NAME)
@@ -92,7 +93,7 @@ def read(upload: Upload) -> Reading:
             _read_apart(reading, keys, opener)
             raise
         with reading.noting({"timezone": "timezone", "unit": "prices.unit"}):
-            reading.problem = to_problem(document)
+            reading.problem = to_problem(document, start=upload.start, end=upload.end)
         _add_cells(reading, keys, opener)
     return reading
 
@@ -129,19 +130,35 @@ def _add_cells(reading: Reading, keys: dict[str, Any], opener: Opener) -> None:
                 fault.cells = [printable(cell_text(cell))[:80] for cell in rows.get(fault.row or 0, [])[:20]]
 
 
-def problem_file(document: Document) -> bytes:
-    """The problem as it was written, but with the values of its files put in, so that it needs no other."""
+def problem_file(document: Document, problem: Problem, start: str | None, end: str | None) -> bytes:
+    """The problem as it was planned, in a file that needs no other, and as nearly as may be in its writer's words."""
+    with collect_warnings():  # they were given when it was read
+        keys = _with_values(document, start, end)
+        if (start or end) and not _gives(keys, problem):  # bare slot numbers count from the old start
+            keys = keys_of(problem)
+    return toml_text(keys).encode()
+
+
+def _with_values(document: Document, start: str | None, end: str | None) -> dict[str, Any]:
+    """The keys with the values of files put in, and those that were written out cut to the horizon."""
     on_top = {"fees": [], "tax": 0, "factor": 1}  # these stay keys, so that they hold for next week's prices too
     spot = document.keys.model_copy(update={"prices": document.keys.prices.model_copy(update=on_top)})
-    with collect_warnings():  # they were given when it was read
-        keys, plain = document.to_keys(), keys_of(to_problem(replace(document, keys=spot)))
-    if "file" in keys["prices"]:
+    keys, plain = document.to_keys(), keys_of(to_problem(replace(document, keys=spot), start=start, end=end))
+    keys |= {key: time for key, time in (("start", start), ("end", end)) if time}
+    sources = {"file", "values"} if start or end else {"file"}
+    if sources & set(keys["prices"]):
         kept = {key: value for key, value in keys.pop("prices").items() if key in (*on_top, "holidays")}
         keys |= {key: plain[key] for key in ("slot", "timezone", "start")} | {"prices": kept | plain["prices"]}
     for key, series in keys.get("site", {}).items():
-        if isinstance(series, dict) and "file" in series:
+        if isinstance(series, dict) and sources & set(series):
             keys["site"][key] = plain["site"][key]
-    return toml_text(keys).encode()
+    return keys
+
+
+def _gives(keys: dict[str, Any], problem: Problem) -> bool:
+    with suppress(InputError):
+        return keys_of(to_problem(load(keys, opener=in_memory({})))) == keys_of(problem)
+    return False
 
 
 def form_keys(upload: Upload) -> dict[str, Any]:

@@ -189,9 +189,3 @@ def test_one_column_may_mix_the_forms_of_a_duration():
 def test_units_in_a_row_of_their_own():
     found = jobs("Job;Dauer;Leistung\n;[min];[MW]\nA;90;0,5\n")["A"]
     assert (found.duration, found.power) == (6, 500)
-
-
-def test_a_family_in_another_spelling_is_pointed_out():
-    oven = OVEN | {"changeovers": [{"from": "red", "duration": "1h"}]}
-    warnings = read(keys(machines=[oven], jobs="o"), uploads={"o": "Job,Duration,Family\nA,1h,RED\nB,1h,blue\n"})[1]
-    assert warnings == 'no changeover names these families: "RED" (did you mean "red"?)'

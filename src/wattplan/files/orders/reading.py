@@ -2,65 +2,111 @@
 
 import re
 from collections.abc import Callable, Collection
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
+from functools import partial
 from typing import Any
 
+from numpy import format_float_positional
+
 from wattplan.base import limits
-from wattplan.base.errors import InputError, warn
-from wattplan.base.text import composed, listed, quoted, suggestion
-from wattplan.files.orders.operations import Row, jobs_of
-from wattplan.files.orders.table import order_table
+from wattplan.base.errors import InputError, tell, warn
+from wattplan.base.text import composed, counted, folded, listed, quoted, suggestion
+from wattplan.base.units import currencies_of
+from wattplan.files.orders.durations import durations_of
+from wattplan.files.orders.operations import Listed, jobs_of
+from wattplan.files.orders.routes import Row, orders_of
+from wattplan.files.orders.table import Table, order_table
 from wattplan.files.problems.schema import OrderListKeys
 from wattplan.files.typed import fields
 from wattplan.files.typed.grid import Grid, is_total, whole_number
 from wattplan.files.typed.headers import power_unit, time_unit
-from wattplan.files.typed.quantities import SECONDS, exact_text, length_of, read_duration, read_number, read_power
+from wattplan.files.typed.quantities import SECONDS, exact_text, read_duration, read_money, read_number, read_power
 from wattplan.model.clock import duration_text
 from wattplan.tables.cells import Cell, cell_text
-from wattplan.tables.dates import has_time
+from wattplan.tables.dates import has_time, time_of_day
 from wattplan.tables.numbers import is_number
 from wattplan.tables.sheets import read_sheets
 
 _NOTHING = ("-", "–", "—", "n/a", "N/A")
 _SCALED_MONEY = re.compile(r"(?i:ct|cents?|p|pence|¢|.*000.*)|(?:[kKMT]|Tsd\.? ?)(?:[A-Z]{3}|[€£$])")
+_OVER = re.compile(  # the capitals are among SAP's codes
+    "(?i:done|finished|completed?|closed|cancell?ed|erledigt|fertig|beendet|abgeschlossen|abgebrochen|storniert)"
+    r"|.*\b(?:TECO|CNF|TABG|RÜCK)\b.*"
+)
 Reader = Callable[[Cell], Any]
 
 
-def read_orders(data: bytes, keys: OrderListKeys, machines: Collection[str]) -> list[Row]:
-    """The keys of each job, with the row that it comes from. `machines` are the names that a row may use."""
-    grid = order_table(read_sheets(data, keys.file, limits.ORDER_ROWS), keys)
+def read_orders(data: bytes, keys: OrderListKeys, machines: Collection[str]) -> list[Listed]:
+    """The keys of each job, with the rows that it comes from. `machines` are the names that a row may use."""
+    table = order_table(read_sheets(data, keys.file, limits.ORDER_ROWS), keys, machines)
+    grid = table.grid
     if not grid.rows:
         raise InputError(f"{keys.file}: has a header but no orders; add a row for each")
-    rows = {number: Row(number, {}) for number in grid.rows}
-    for key, reader in _readers(grid, keys, machines).items():
-        for number, value in grid.read(key, reader).items():
-            if value is not None:
-                rows[number].keys[key] = value
-    _settle_due(grid, list(rows.values()))
-    if totals := [row.keys["name"] for row in rows.values() if is_total(row.keys.get("name", ""))]:
-        warn(f"{keys.file}: {listed(totals)} is planned as a job; if it is a sum of other rows, remove it")
-    jobs = jobs_of(grid, list(rows.values()), keys.repeats)
+    rows = _rows(table, keys, machines)
+    _warn_of_strays(grid, rows)
+    jobs = jobs_of(grid, orders_of(table, rows, keys.repeats))
     grid.faults.faults.sort(key=lambda fault: fault.row or 0)
     grid.faults.raise_any()
+    tell(f"{keys.file}: {_tally(table, jobs)}")
     return jobs
 
 
-def _readers(grid: Grid, keys: OrderListKeys, machines: Collection[str]) -> dict[str, Reader]:
-    makers: dict[str, Callable[[], Reader]] = {
-        "duration": lambda: _durations(grid, keys.duration_unit),
-        "power": lambda: _powers(grid, "power"),
-        "profile": lambda: _powers(grid, "profile"),
-        "late_cost": lambda: _late_costs(grid),
-        "quantity": lambda: lambda cell: whole_number(cell, "a quantity"),
-        "machine": lambda: _machines(machines),
+def _rows(table: Table, keys: OrderListKeys, machines: Collection[str]) -> list[Row]:
+    grid = table.grid
+    values: dict[str, dict[int, Any]] = {"duration": durations_of(table, keys.duration_unit)}
+    for key, maker in _makers(grid, machines).items():
+        if key in grid.columns:
+            with grid.at(None, key):
+                values[key] = grid.read(key, maker(key) if key == "name" else _optional(maker(key)))
+    rows = [
+        Row(number, {key: own[number] for key, own in values.items() if own.get(number) is not None})
+        for number in grid.rows
+    ]
+    for row in rows:
+        if "profile" in row.keys:
+            row.keys["power"] = row.keys.pop("profile")
+    _settle_due(grid, rows)
+    return rows
+
+
+def _makers(grid: Grid, machines: Collection[str]) -> dict[str, Callable[[str], Reader]]:
+    """What makes the reader of each key's column. Durations have several columns, and a module of their own."""
+    return {
+        **dict.fromkeys(("name", "operation", "option", "after", "part", "family"), lambda _: _name),
+        **dict.fromkeys(("power", "profile"), partial(_powers, grid)),
+        **dict.fromkeys(("release", "deadline", "due", "start"), partial(_times, grid)),
+        "machine": lambda _: _machines(machines),
+        "late_cost": lambda _: _late_costs(grid),
+        "quantity": lambda _: partial(whole_number, what="a quantity"),
+        "sequence": lambda _: partial(whole_number, what="a place in the route"),
+        "planned_start": lambda _: (
+            lambda cell: None if time_of_day(cell) is not None else grid.typed(cell).replace(tzinfo=None)
+        ),
     }
-    readers: dict[str, Reader] = {}
-    for key in grid.columns:
-        with grid.at(None, key):
-            is_time = key in ("release", "deadline", "due", "start")
-            reader = _times(grid, key) if is_time else makers[key]() if key in makers else _name
-            readers[key] = reader if key in ("name", "duration") else _optional(reader)
-    return readers
+
+
+def _warn_of_strays(grid: Grid, rows: list[Row]) -> None:
+    """Rows that are planned, though they may not be work to do."""
+    if totals := [row.keys["name"] for row in rows if is_total(row.keys.get("name", ""))]:
+        warn(f"{grid.file}: {listed(totals)} is planned as a job; if it is a sum of other rows, remove it")
+    states = {number: cell_text(grid.cell(number, "status")) for number in grid.rows if "status" in grid.columns}
+    if over := [state for state in states.values() if _OVER.fullmatch(state)]:
+        said = f"says {listed(dict.fromkeys(over))} in {counted(len(over), 'row')}"
+        warn(f"{grid.place(None, 'status')}: {said}, but every row is planned; remove those that need no work")
+
+
+def _tally(table: Table, jobs: list[Listed]) -> str:
+    """Accounts for every row under the header."""
+    steps = {job.rows for job in jobs}
+    planned = sum(map(len, steps))
+    reasons = {
+        "rows that are further options": planned - len(steps),
+        "further runs by quantity": len(jobs) - len(steps),
+        "rows with a quantity of 0": len(table.grid.rows) - planned,
+        "totals, notes or repeated headers": table.rows - len(table.grid.rows),
+    }
+    why = "; ".join(f"{reason}: {count:,}" for reason, count in reasons.items() if count)
+    return f"{counted(table.rows, 'row')} became {counted(len(jobs), 'job')}" + f" ({why})" * bool(why)
 
 
 def _name(cell: Cell) -> str:
@@ -69,40 +115,6 @@ def _name(cell: Cell) -> str:
 
 def _optional(reader: Reader) -> Reader:
     return lambda cell: None if cell in _NOTHING else reader(cell)
-
-
-def _durations(grid: Grid, given: str | None) -> Reader:
-    written, mark = grid.columns["duration"].unit, grid.mark("duration")
-    unit = time_unit(written) or given
-    has_minutes_first = unit in ("min", "s") or re.match("m+(?:in)?:s", written.lower())
-    if unit is None and (bare := next(filter(is_number, grid.cells("duration")), None)) is not None:
-        remedy = 'put one in the header, as in "Duration (min)", or give --duration-unit'
-        with grid.at(next(row for row in grid.rows if grid.cell(row, "duration") == bare), "duration"):
-            message = f"{quoted(cell_text(bare))} has no unit; {remedy}"
-            raise InputError(message, ask="duration_unit", choices=("h", "min", "s", "d", "slots"))
-
-    def read(cell: Cell) -> int | str | None:
-        if is_number(cell) and unit in (None, "slots"):
-            return unit and whole_number(cell, "a number of slots", 1)
-        if isinstance(cell, str) and has_minutes_first and cell.count(":") == 1:
-            raise InputError(f"{quoted(cell)} could be hours or minutes under this header; write 150 or 2h30")
-        number = read_number(cell, mark)
-        length = _length(cell, mark) if number is None else length_of(number * SECONDS[unit or "h"], cell_text(cell))
-        if not length:
-            raise InputError(f"{quoted(cell_text(cell))} is no time at all; give the job's duration, or remove the row")
-        return duration_text(length).replace(" ", "")
-
-    return read
-
-
-def _length(cell: Cell, mark: str) -> timedelta:
-    if isinstance(cell, time):
-        cell = datetime.combine(date.min, cell.replace(tzinfo=None)) - datetime.min
-    elif isinstance(cell, date) and cell < type(cell)(1900, 3, 1):  # a time cell of a day or more shows as a date
-        cell = (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - datetime(1899, 12, 31)
-    if isinstance(cell, timedelta):
-        return length_of(cell.total_seconds(), cell)
-    return read_duration(cell_text(cell), mark)
 
 
 def _powers(grid: Grid, key: str) -> Reader:
@@ -138,24 +150,41 @@ def _late_costs(grid: Grid) -> Reader:
     if unit not in SECONDS and any(grid.cells("late_cost")):
         warn(f"{grid.place(None, 'late_cost')}: is taken as money for each hour; write (EUR/h) or (EUR/day) to say")
 
-    def read(cell: Cell) -> float:
-        number = read_number(cell.strip("€£$ ") if isinstance(cell, str) else cell, mark)
+    signs = _currency_signs(grid, money)
+
+    def read(cell: Cell) -> float | str:
+        number, own = read_money(cell, mark) if isinstance(cell, str) else (read_number(cell, mark), "")
         if number is None:
             raise InputError(f"{quoted(cell_text(cell))} is not an amount of money; write a number such as 12.5")
-        return fields.amount(number * 3600 / SECONDS.get(unit or "h", 3600))
+        hourly = fields.amount(number * 3600 / SECONDS.get(unit or "h", 3600))
+        named = sorted(filter(None, {own, *signs}), key=lambda sign: (len(currencies_of(sign)), sign))
+        if named and not frozenset.intersection(*map(currencies_of, named)):
+            raise InputError(f"has several currencies, {listed(named)}; give all money in that of the prices")
+        return f"{format_float_positional(hourly, trim='-')} {named[0]}" if named else hourly
 
     return read
 
 
+def _currency_signs(grid: Grid, written: str) -> set[str]:
+    """The currencies that the header names for the late costs, or a column of its own."""
+    beside = {cell_text(grid.cell(row, "currency")) for row in grid.rows if grid.cell(row, "late_cost") != ""}
+    words = {*written.split(), *beside} - {"", *_NOTHING}
+    signs = set(filter(currencies_of, words))
+    if words and not signs:
+        said = f"{listed(sorted(words))} is no known currency, and is taken as that of the prices"
+        warn(f"{grid.place(None, 'late_cost')}: {said}")
+    return signs
+
+
 def _machines(names: Collection[str]) -> Reader:
-    folded = {name.casefold(): name for name in names}
+    known = {folded(name): name for name in names}
 
     def read(cell: Cell) -> str:
         text = _name(cell)
-        if names and text not in names and text.casefold() not in folded:
+        if names and text not in names and folded(text) not in known:
             remedy = f"{suggestion(text, names)} (--column machine= turns the column off)"
             raise InputError(f"{quoted(text)} is no machine; {remedy}")
-        return text if text in names else folded.get(text.casefold(), text)
+        return text if text in names else known.get(folded(text), text)
 
     return read
 

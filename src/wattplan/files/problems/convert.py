@@ -1,28 +1,24 @@
 """From a document to a Problem. Nothing here reads a file."""
 
-import math
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import datetime, tzinfo
 from typing import Any
 
-from wattplan.base import limits
+from wattplan.base import limits, units
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import quoted, suggestion
 from wattplan.files.problems.document import SITE_SERIES, Document
+from wattplan.files.problems.families import with_one_spelling
 from wattplan.files.problems.jobs import fixed, job_of
 from wattplan.files.problems.machines import machine_of
+from wattplan.files.problems.period import horizon_of, own_zone, warn_of_early_start
 from wattplan.files.problems.schema import MachineKeys, ProblemKeys, SourceKeys
 from wattplan.files.problems.series import Source, check_one_source, prices_of, series_of, values_of
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import Collector, step
-from wattplan.files.typed.headers import plain
-from wattplan.files.typed.horizon import Horizon, moment
-from wattplan.files.typed.quantities import read_duration, read_time
-from wattplan.model import Clock, Job, Machine, Problem, Site
-from wattplan.model.clock import duration_text, time_text
-from wattplan.prices.series import Series, slot_edges
+from wattplan.files.typed.horizon import Horizon
+from wattplan.model import Job, Machine, Problem, Site
 from wattplan.tables.zones import zone
 
-USUAL_SLOT = timedelta(minutes=15)
 Typed = str | datetime | None
 
 
@@ -34,22 +30,25 @@ def to_problem(document: Document, *, start: Typed = None, end: Typed = None, da
     keys, name, faults = document.keys, document.name, Collector()
     with step(name, "prices"):
         check_one_source(keys.prices, "prices")
-        source = _source(document, keys.prices, "prices", _own_zone(document))
+        source = _source(document, keys.prices, "prices", own_zone(document))
     with step(name, "start"):
         start, end = (None if typed is None else fields.clock_time(typed) for typed in (start, end))
-        horizon = _horizon(document, source, start, end, days)
+        horizon = horizon_of(document, source, start, end, days)
     with faults.at(name, "prices", place=name):
         prices, unit = prices_of(keys.prices, source, horizon)
+        horizon.currency = units.price_unit(unit).currency if unit else None
     with step(name):
         _check_size(keys, horizon.count)
     machines, jobs = _machines(document, horizon, faults), _jobs(document, horizon, faults)
     faults.raise_any()
+    machines, jobs = with_one_spelling(machines, jobs, horizon.notes)
     site = _site(document, horizon, unit)
     with step(name):
         problem = Problem(prices, machines, jobs, site=site, clock=horizon.clock, unit=unit, rules=keys.rules)
         for machine in keys.machines:
             problem = _with_running_job(problem, machine, horizon)
-    _note_families(problem, horizon)
+    if not start and not (keys.start and source):
+        warn_of_early_start(problem)
     horizon.notes.issue()
     return problem
 
@@ -67,73 +66,11 @@ def _check_size(keys: ProblemKeys, slots: int) -> None:
     )
 
 
-def _own_zone(document: Document) -> tzinfo | None:
-    return zone(document.keys.timezone) if document.keys.timezone else None
-
-
 def _source(document: Document, keys: SourceKeys, field: str, local: tzinfo | None) -> Source | None:
     if fields.is_timed(keys.values):
         local = zone(keys.timezone) if keys.timezone else local
         return series_of(keys.values, keys.unit or "", local, field)
     return document.sources.get(field)
-
-
-def _horizon(document: Document, source: Source | None, start: str | None, end: str | None, days: int) -> Horizon:
-    keys = document.keys
-    series = source if isinstance(source, Series) else None
-    values = None if source else keys.prices.values
-    if values is not None and not (start or keys.start):
-        if end or keys.end:
-            raise InputError("end: needs a start, which is the time of the first price; add one")
-        clock = Clock(read_duration(keys.slot)) if keys.slot else None
-        return Horizon(len(values), clock, written=len(values), doubt=document.doubt)
-    if values is not None and not keys.slot:
-        raise InputError('start: needs the length of a slot; add one, such as slot = "15min"')
-    slot = read_duration(keys.slot) if keys.slot else series.step if series and not keys.prices.file else USUAL_SLOT
-    doubt = document.doubt if keys.slot else f"no slot is given, so bare numbers count slots of {duration_text(slot)}"
-    local = _own_zone(document) or (series and series.timezone) or _offset_of(start or keys.start)
-    own_first = moment(keys.start, local, "start", days) if keys.start else None
-    first = moment(start, local, "start") if start else own_first
-    last = moment(end, local, "end") if end else moment(keys.end, local, "end", days) if keys.end else None
-    if local is None and series:
-        warn('the prices do not tell your local time, so times are in UTC; give a timezone, such as "Europe/Berlin"')
-    if series:
-        first, last = first or series.start, last or series.end
-    if not first or (not last and values is None):
-        raise InputError('a tariff has no first and last day; give start and end, such as "2024-06-03 00:00"')
-    clock = Clock(slot, first.astimezone(local or UTC))
-    skipped, room = (0, 0) if values is None else _cut(clock, own_first or first, len(values))
-    count = _count(clock, last) if last else room
-    if values is not None and count > room:
-        ends = time_text(clock.time(room))
-        raise InputError(f"end: the prices stop at {ends}; add values, or give an earlier end")
-    slot_edges(first, slot, count)  # refuses an outsize horizon before anything is laid onto it
-    return Horizon(count, clock, local, skipped, len(values or ()), days, doubt)
-
-
-def _offset_of(text: str | None) -> tzinfo | None:
-    offset = read_time(text).tzinfo if text else None
-    return UTC if offset and not offset.utcoffset(None) else offset
-
-
-def _cut(clock: Clock, origin: datetime, written: int) -> tuple[int, int]:
-    """How many of the written values lie before the clock's start, and how many after it."""
-    skipped = -clock.position(origin)
-    if skipped % 1 or not 0 <= skipped < max(written, 1):
-        since = time_text(origin.astimezone(clock.zone))
-        remedy = "start on one of their slots, or give other prices"
-        raise InputError(f"start: the prices are {written:,} values from {since} on; {remedy}")
-    return int(skipped), written - int(skipped)
-
-
-def _count(clock: Clock, last: datetime) -> int:
-    exact = clock.position(last)
-    first, end = time_text(clock.time(0)), time_text(last.astimezone(clock.zone))
-    if exact < 1:
-        raise InputError(f"the horizon from {first} to {end} holds no slot; give a start and a later end")
-    if exact % 1:
-        warn(f"the horizon ends at {time_text(clock.time(math.floor(exact)))}, with the last whole slot before {end}")
-    return math.floor(exact)
 
 
 def _machines(document: Document, horizon: Horizon, faults: Collector) -> list[Machine]:
@@ -174,20 +111,8 @@ def _site(document: Document, horizon: Horizon, price_unit: str | None) -> Site:
                 unit = {"power": "kW", "carbon": "g/kWh", "price": price_unit}[kind]
                 series[key] = values_of(given, source, horizon, unit, f"site, {key}")
     with step(name, "site"):
-        charges = {key: getattr(keys, key) for key in ("carbon_price", "demand_charge", "peak_so_far")}
-        return Site(**series, **charges)
-
-
-def _note_families(problem: Problem, horizon: Horizon) -> None:
-    """A family in another spelling would get no changeover, and the plan would look right."""
-    pairs = {(change.source, change.target) for machine in problem.machines for change in machine.changeovers}
-    named = {family for pair in pairs for family in pair}
-    spellings = {plain(family): family for family in named if family}
-    for family in dict.fromkeys(job.family for job in problem.jobs if pairs and job.family not in named):
-        like = spellings.get(plain(family or ""))
-        if like or None not in named:
-            case = quoted(family) + f" (did you mean {quoted(like)}?)" * bool(like) if family else "jobs with no family"
-            horizon.notes.add("no changeover names these families", case)
+        charges = {key: horizon.money(getattr(keys, key), f"site, {key}") for key in ("carbon_price", "demand_charge")}
+        return Site(**series, **charges, peak_so_far=keys.peak_so_far)
 
 
 def _with_running_job(problem: Problem, machine: MachineKeys, horizon: Horizon) -> Problem:

@@ -29,7 +29,7 @@ def job_of(keys: JobKeys, name: str, horizon: Horizon) -> Job:
         release=horizon.time(keys.release, f"{place}, release"),
         deadline=horizon.time(keys.deadline, f"{place}, deadline", latest=True),
         due=horizon.time(keys.due, f"{place}, due", latest=True),
-        late_cost=(keys.late_cost or 0) * horizon.hours,
+        late_cost=horizon.money(keys.late_cost or 0, f"{place}, late_cost") * horizon.hours,
         start=horizon.time(keys.start, f"{place}, start"),
         machine=keys.machine,
         options=options,

@@ -34,7 +34,7 @@ def machine_of(keys: MachineKeys, horizon: Horizon) -> Machine:
         modes,
         closed=[*_ranges(keys.closed, horizon, f"{place}, closed"), *_outside_shifts(keys, horizon, place)],
         maintenance=_ranges(keys.maintenance, horizon, f"{place}, maintenance"),
-        start_cost=keys.start_cost,
+        start_cost=horizon.money(keys.start_cost, f"{place}, start_cost"),
         labour_cost=_labour(keys, horizon, place),
         changeovers=changeovers,
         initial=_initial(keys, modes, horizon, f"{place}, initial"),
@@ -89,7 +89,9 @@ def _labour(keys: MachineKeys, horizon: Horizon, place: str) -> Any:
             raise InputError(f"{place}, labour_cost: give a number, a list of them, or a value with periods")
         wage = values_of(keys.labour_cost, None, horizon, None, f"{place}, labour_cost")
     rates = [
-        (period_of(shift, _ORDINARY_DAYS), rate) for shift in keys.shifts if (rate := shift.labour_cost) is not None
+        (period_of(shift, _ORDINARY_DAYS), horizon.money(shift.labour_cost, f"{place}, shifts, labour_cost"))
+        for shift in keys.shifts
+        if shift.labour_cost is not None
     ]
     if rates:
         calendar = *horizon.local(f"{place}, shifts"), holidays_of(keys.holidays)

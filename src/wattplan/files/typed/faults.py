@@ -2,24 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
 
-from wattplan.base.errors import InputError
+from wattplan.base.errors import Fault, InputError
 
 _MOST = 1000  # past that, the file is of another kind, and looking on only takes time
-
-
-class Fault(NamedTuple):
-    message: str  # in full: the file, the place, the value and the remedy
-    file: str
-    field: str = ""  # a key's path, such as machines.0.modes.0.start_up, or a column's header
-    row: int | None = None
-
-
-class Faults(InputError):
-    """The message has a line for each of `faults`. `ask` and `choices` are those of the first question among them."""
-
-    faults: tuple[Fault, ...] = ()
 
 
 class Collector:
@@ -32,7 +18,7 @@ class Collector:
     def add(self, error: InputError, file: str, field: str = "", row: int | None = None, place: str = "") -> None:
         """`place` goes before a message that does not name its file yet."""
         message = f"{place}: {error}" if place else str(error)
-        self.faults += error.faults if isinstance(error, Faults) else [Fault(message, file, field, row)]
+        self.faults += error.faults or [Fault(message, file, field, row)]
         if error.ask and not self._question:
             self._question = error
         if len(self.faults) >= _MOST:
@@ -49,7 +35,7 @@ class Collector:
         if not self.faults:
             return
         faults = list(dict.fromkeys(self.faults))
-        error = Faults(_lines(faults))
+        error = InputError(_lines(faults))
         error.faults = tuple(faults)
         if self._question:
             error.ask, error.choices = self._question.ask, self._question.choices

@@ -13,7 +13,15 @@ from wattplan.base import limits
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import composed, quoted
 from wattplan.base.units import price_unit
-from wattplan.files.typed.quantities import exact_text, length_of, read_duration, read_power, read_time
+from wattplan.files.typed.quantities import (
+    ends_of,
+    exact_text,
+    length_of,
+    read_duration,
+    read_money,
+    read_power,
+    read_time,
+)
 from wattplan.model.clock import duration_text
 from wattplan.prices.series import Series
 from wattplan.prices.tariffs.calendar import read_days, read_hours, read_season
@@ -47,6 +55,15 @@ def amount(value: Any) -> float:
     if number(value) < 0:
         raise InputError(f"{value} is negative; give 0 or more")
     return number(value)
+
+
+def money(value: Any) -> float | str:
+    """An amount, as text if it names its currency."""
+    if not isinstance(value, str):
+        return amount(value)
+    figure, sign = read_money(value)
+    amount(figure)
+    return value if sign else number(value)
 
 
 def numbers(value: Any) -> Any:
@@ -85,6 +102,8 @@ def _slots(value: Any, remedy: str) -> int:
 def duration(value: Any) -> int | str:
     if isinstance(value, timedelta):
         return duration_text(length_of(value.total_seconds(), value))
+    if isinstance(value, str) and (ends := ends_of(value)):
+        return " to ".join(map(clock_time, ends))
     if isinstance(value, str) and value != "0":
         read_duration(value)
         return value
@@ -189,7 +208,7 @@ _STEP_OR_POWER = {"type": ["number", "string", "object"], **_STEP, "additionalPr
 _TEXTS = _json("string", "array", items={"type": "string"})
 
 Number = Annotated[Any, PlainValidator(number), _json("number")]
-Amount = Annotated[Any, PlainValidator(amount), _json("number", minimum=0)]
+Amount = Annotated[Any, PlainValidator(money), _json("number", "string", minimum=0)]
 Numbers = Annotated[Any, PlainValidator(numbers), _json("array", items={"type": "number"})]
 Text = Annotated[str, PlainValidator(text), _json("string", minLength=1)]
 Texts = Annotated[list[str], PlainValidator(lambda value: [text(item) for item in listing(value)]), _TEXTS]

@@ -22,6 +22,7 @@ T = TypeVar("T")
 HEADER_ROWS = 50
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "gesamtergebnis", "somme", "suma"}
 _SUBTOTALS = {"subtotal", "zwischensumme", "teilergebnis", "ergebnis", "soustotal"}
+_DATED = ("release", "deadline", "due", "start", "end", "date", "planned_start", "planned_end")
 _ZONE = re.compile("(?i)UTC|GMT|(?:Europe|America|Asia|Australia|Africa|Pacific|Atlantic)/")
 
 
@@ -112,14 +113,14 @@ class Grid:
 
     @cached_property
     def _usual_mark(self) -> str | None:
-        numbers = [numeral for key in ("duration", "power", "late_cost") for numeral in self._numerals(key)]
+        numbers = [numeral for key in ("duration", "setup", "power", "late_cost") for numeral in self._numerals(key)]
         marks = {mark for mark, other in (".,", ",.") for cell in numbers if _only(cell, mark, other)}
         return marks.pop() if len(marks) == 1 else None
 
     @cached_property
     def order(self) -> str | None:
         """Whether days or months come first, by all the dates of the sheet."""
-        keys = [key for key in ("release", "deadline", "due", "start", "end", "date") if key in self.columns]
+        keys = [key for key in _DATED if key in self.columns]
         with self.faults.at(self.file):
             return date_order((cell for key in keys for cell in self.cells(key)), self.file, self.given_order)
         return None

@@ -5,47 +5,74 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from wattplan.base.units import currencies_of
 from wattplan.files.typed.quantities import TIME_UNITS
 
 # For each key: names that surely mean it and then, after the bar, names that count only if none of those is there.
 _NAME = """job, order, work order, production order, name, auftrag, fertigungsauftrag, produktionsauftrag, ordre,
-    ordre de fabrication, of, orden, orden de fabricacion, orden de trabajo, orden de produccion, trabajo, task,
-    tache, tarea, travail, commande, pedido | batch, lot, charge, los, lote, aufgabe, bestellung, nom, nombre, id,
-    wo, item, article, artikel, articulo, product, produkt, produit, producto, bezeichnung, designation, description,
-    beschreibung, descripcion, nr, no, number, nummer, numero"""
+    ordre de fabrication, of, orden, orden de fabricacion, orden de trabajo, orden de produccion, trabajo, task, tache,
+    tarea, travail, commande, pedido | manufacturing order, prod order, process order, prozessauftrag, arbeitsauftrag,
+    fa, mo, job card, batch, lot, charge, los, lote, aufgabe, bestellung, nom, nombre, id, wo, reference, referenz,
+    sales order, kundenauftrag, item, article, artikel, articulo, product, produkt, produit, producto, bezeichnung,
+    designation, description, beschreibung, descripcion, nr, no, number, nummer, numero, material"""
 _SHARED = {
     "name": _NAME,
     "operation": """operation, op, step, vorgang, arbeitsgang, arbeitsvorgang, avo, schritt, arbeitsschritt, etape,
         operacion, paso | phase, fase, stage""",
     "machine": """machine, maschine, maquina | resource, work center, work centre, anlage, arbeitsplatz, ressource,
-        poste de charge, recurso, centro de trabajo""",
+        poste de charge, recurso, centro de trabajo, workstation, arbeitsstation, machine center, machine centre,
+        arbeitsplatzgruppe, oper. work center, work ctr, poste de travail""",
     "option": "option, opcion, speed, geschwindigkeit, vitesse, velocidad | alternative, alternativa",
 }
 ORDER_HEADERS = _SHARED | {
     "duration": """duration, processing time, process time, run time, dauer, laufzeit, bearbeitungszeit,
         bearbeitungsdauer, auftragsdauer, prozesszeit, duree, temps de traitement, temps operatoire, duracion,
-        tiempo de proceso | time, length, machine time, zeit, maschinenzeit, temps, tiempo""",
+        tiempo de proceso | expected duration, planned duration, expected time required, operation time,
+        erwartete dauer, geplante dauer, plandauer, solldauer, duree prevue, duracion esperada, time, length,
+        machine time, zeit, maschinenzeit, temps, tiempo, processing, bearbeiten, normal duration, dauer normal""",
     "power": "power, leistung, leistungsaufnahme, puissance, potencia | load",
     "profile": "power profile, leistungsprofil, lastprofil, profil de puissance, perfil de potencia, load profile",
     "quantity": """quantity, qty, menge, anzahl, quantite, qte, cantidad | count, pieces, pcs, stuck,
         stuckzahl, unidades""",
     "release": """release, release date, release time, earliest start, not before, freigabe, freigabedatum,
         fruhester start, fruhester beginn, fruhestens, debut au plus tot, au plus tot, inicio mas temprano, liberacion,
-        fecha de liberacion | earliest, ready, available, available from, verfugbar ab, disponible, disponibilite""",
+        fecha de liberacion | earliest, ready, available, available from, verfugbar ab, disponible, disponibilite,
+        earliest start date""",
     "deadline": """deadline, latest end, latest finish, finish by, frist, endtermin, spatestes ende, spatestens,
-        fertig bis, date limite, fin au plus tard, au plus tard, fecha limite, plazo | latest, termin, delai""",
+        fertig bis, date limite, fin au plus tard, au plus tard, fecha limite, plazo | latest, termin, delai,
+        latest finish date, latest end date, deadline date""",
     "due": """due, due date, due time, due by, fallig, falligkeit, fallig am, falligkeitsdatum, liefertermin, echeance,
         date d'echeance, vencimiento, fecha de vencimiento, fecha de entrega | delivery date, lieferdatum,
-        date de livraison, entrega""",
+        date de livraison, entrega, expected delivery date, voraussichtlicher liefertermin, geplanter liefertermin,
+        date deadline""",
     "late_cost": """late cost, lateness cost, cost of lateness, late penalty, verzugskosten, verspatungskosten,
         cout de retard, coste de retraso, costo de retraso | penalty, strafe, penalite, penalizacion""",
     "start": """pinned start, fixed start, pinned, fester start, fixer start, fixtermin, debut fixe, debut impose,
         inicio fijo | start, start time, beginn, startzeit, debut, inicio""",
+    "planned_start": """| planned start, planned start time, planned start date, scheduled start, scheduled start date,
+        expected start, expected start date, starting date-time, starting date, starting time, start date,
+        date planned start, date start, scheduled date, geplanter start, geplanter beginn, geplantes startdatum,
+        geplante startzeit, erwartetes startdatum, voraussichtliches startdatum, planstart, sollstart, starttermin,
+        startdatum/-zeit, startdatum, geplantes datum, anfang, debut prevu, date de debut, inicio previsto,
+        fecha de inicio, begin, from, von""",
+    "planned_end": """| planned end, planned finish, planned end time, planned end date, scheduled end,
+        scheduled finish, scheduled end date, expected end, expected end date, ending date-time, ending date,
+        ending time, end date, date planned finished, date finished, geplantes ende, geplantes enddatum,
+        geplante endzeit, erwartetes enddatum, voraussichtliches enddatum, planende, sollende, enddatum/-zeit, enddatum,
+        fin prevue, date de fin, fin previsto, fecha de fin, end, end time, finish, finish time, finish date, ende,
+        endzeit, fin, to, until, bis""",
     "after": """after, predecessor, predecessors, depends on, nach, vorganger, apres, predecesseur, predecesseurs,
         despues de, despues, predecesor, predecesores, predecesora""",
     "part": "part, workpiece, teil, werkstuck, piece, pieza",
     "family": """family, product family, setup family, familie, produktfamilie, rustfamilie, rustgruppe, famille,
         familia""",
+}
+# These are no keys of a job, but they tell something about the row.
+ASIDE_HEADERS = {
+    "product": """product, item, article, material, artikel, produkt, produit, producto, articulo,
+        item to manufacture""",
+    "status": "status, state, routing status, system status, zustand, statut, estado",
+    "currency": "currency, currency code, wahrung, wahrungscode, devise, moneda",
 }
 PLAN_HEADERS = _SHARED | {
     "start": """start, start time, planned start, begin, beginn, startzeit, starttermin, anfang, debut, heure de debut,
@@ -83,7 +110,7 @@ class Vocabulary:
             ranked = [(name, 0) for name in sure.split(",")] + [
                 (name, at) for at, name in enumerate(weak.split(","), 1)
             ]
-            self._known |= {plain(name): (key, rank) for name, rank in ranked if name}
+            self._known |= {plain(name): (key, rank) for name, rank in ranked if name.strip()}
 
     def meaning(self, text: str) -> tuple[str, int] | None:
         """The key that a header stands for, and its rank: 0 if that is sure, else higher."""
@@ -93,7 +120,7 @@ class Vocabulary:
             return found
         if found := self._known.get(names[0]):
             return found
-        if (found := self._known.get(names[1])) and found[0] in (*_SHARED, "part", "family"):
+        if (found := self._known.get(names[1])) and found[0] in (*_SHARED, "part", "family", "product"):
             return found
         if not label and "duration" in self.keys:  # a header may be just a unit
             return ("power", 50) if power_unit(unit) else ("duration", 50) if time_unit(unit) else None
@@ -112,8 +139,12 @@ def split_unit(text: str) -> tuple[str, str]:
     """`Dauer [h]`, `duration_min` and `Late cost per day` as the label and the unit."""
     text = unicodedata.normalize("NFKC", text[:200])
     text = " ".join(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", text).split()).strip("*: ")
-    if found := re.fullmatch(r"(.*?) ?[(\[](?:in |en )?(.*)[)\]]", text):
+    if found := re.fullmatch(r"(.*?) ?[(\[](?i:in |en )?(.*)[)\]]", text):
         return found[1], found[2].strip()
+    if (
+        found := re.fullmatch(r"(.+?),? (?:in |en )?(([^ /]+)(?: ?/ ?\w+| (?:per|pro|je) \w+)?)", text)
+    ) and currencies_of(found[3]):
+        return found[1], found[2]
     found = re.fullmatch(r"(.*?)(?:^|,? | ?/ ?)(?:(?:in|en|per|pro|je|par|por) )?([^\W\d]+)\.?", text)
     is_unit = found and (time_unit(found[2]) or power_unit(found[2]) or found[2].upper() == "UTC")
     return (found[1], found[2]) if found and is_unit and plain(text) not in _NO_UNITS else (text, "")
@@ -128,4 +159,4 @@ def power_unit(unit: str) -> str | None:
     return _POWER_UNITS.get(unit.lower().replace(" ", ""))
 
 
-ORDERS, PLANS = Vocabulary(ORDER_HEADERS), Vocabulary(PLAN_HEADERS)
+ORDERS, ASIDES, PLANS = map(Vocabulary, (ORDER_HEADERS, ASIDE_HEADERS, PLAN_HEADERS))

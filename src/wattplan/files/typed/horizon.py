@@ -5,15 +5,18 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
-from typing import Any
+from typing import Any, NamedTuple
 
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import quoted
-from wattplan.files.typed.quantities import read_duration, read_time
+from wattplan.base.units import currencies_of
+from wattplan.files.typed.quantities import ends_of, read_duration, read_money, read_time
 from wattplan.model import Clock
 from wattplan.model.clock import duration_text, time_text
 from wattplan.tables.dates import has_time
 from wattplan.tables.zones import USUAL_ZONES, instant
+
+MOVED = "bare numbers count slots from the plan's start, which is not the problem's own; write times to hold them"
 
 
 def moment(text: str, zone: tzinfo | None, place: str, days: int = 0) -> datetime:
@@ -37,6 +40,13 @@ class Notes:
             warn(f"{remark}: {'; '.join(list(cases)[:4])}{rest}")
 
 
+class Written(NamedTuple):
+    """The horizon that a problem was written for. Its values for each slot keep their times in any other."""
+
+    lead: float = 0  # slots from its start to that of the plan
+    counts: tuple[int, ...] = ()  # its length, and that of its prices
+
+
 @dataclass
 class Horizon:
     """`count` slots on a clock, if there is one. A `place` starts the messages about a value."""
@@ -45,9 +55,10 @@ class Horizon:
     clock: Clock | None
     zone: tzinfo | None = None  # of typed times
     skipped: int = 0  # slots cut from the front of values that were written for each slot
-    written: int = 0  # how many such values the prices have
+    written: Written = field(default_factory=Written)
     days: int = 0  # by which typed times are moved
     doubt: str = ""  # why a bare number may count other slots than its writer meant
+    currency: str | None = None  # of the prices
     profile_slots: int = 0  # spent on power profiles so far
     notes: Notes = field(default_factory=Notes)
 
@@ -77,13 +88,31 @@ class Horizon:
         if self.clock is None:
             remedy = 'add slot = "15min" at the top, or give a whole number of slots'
             raise InputError(f"{place}: {quoted(value)} needs the length of a slot; {remedy}")
-        return read_duration(value) / self.clock.slot
+        return self._length(value, place) / self.clock.slot
+
+    def _length(self, text: str, place: str) -> timedelta:
+        if not (ends := ends_of(text)):
+            return read_duration(text)
+        begin, end = (moment(each, self.zone or UTC, place) for each in ends)
+        if end < begin:
+            raise InputError(f"{place}: {quoted(text)} ends before it begins; write the earlier time first")
+        return end - begin
+
+    def money(self, value: float | str, place: str) -> float:
+        if not isinstance(value, str):
+            return value
+        number, sign = read_money(value)
+        if self.currency and self.currency not in currencies_of(sign):
+            remedy = f"give it in {self.currency}, as no currency is converted"
+            raise InputError(f"{place}: is in {quoted(sign)}, but the prices are in {self.currency}; {remedy}")
+        return number
 
     def slots(self, value: int | str, place: str) -> int:
         exact = self.exact_slots(value, place)
         if self.clock and exact % 1:
             longer, slot = duration_text(math.ceil(exact) * self.clock.slot), duration_text(self.clock.slot)
-            self.notes.add(f"durations were rounded up to whole slots of {slot}", f"{place} {value} to {longer}")
+            given = duration_text(exact * self.clock.slot) if ends_of(str(value)) else value
+            self.notes.add(f"durations were rounded up to whole slots of {slot}", f"{place} {given} to {longer}")
         return math.ceil(exact)
 
     def count_slots(self, case: str) -> None:
@@ -127,16 +156,28 @@ class Horizon:
         return first, last
 
     def per_slot(self, values: list[float], place: str) -> list[float]:
-        """Values written for each slot, cut as the prices are."""
-        self.count_slots(f"{place} has a value for each")
-        if len(values) == self.written:
-            return values[self.skipped : self.skipped + self.count]
-        if len(values) != self.count:
-            raise InputError(f"{place}: has {len(values):,} values for {self.count:,} slots; give one for each slot")
-        return values
+        """Values written for each slot, cut to the horizon."""
+        if self.doubt != MOVED:
+            self.count_slots(f"{place} has a value for each")
+        lead, counts = self.written
+        if len(values) not in counts:
+            if len(values) != self.count:
+                raise InputError(
+                    f"{place}: has {len(values):,} values for {self.count:,} slots; give one for each slot"
+                )
+            if lead:
+                self.notes.add("these values were taken to begin with the plan, not at the problem's own start", place)
+            lead = 0
+        if lead % 1 or not 0 <= lead <= len(values) - self.count:
+            covered = f"from {self._text(-lead)} to {self._text(len(values) - lead)}"
+            remedy = "plan on those slots, or give values for the new period"
+            raise InputError(f"{place}: its {len(values):,} values are for the time {covered}; {remedy}")
+        return values[int(lead) : int(lead) + self.count]
 
     def _moved(self, case: str) -> None:
         self.notes.add("times were moved to the edge of a slot", case)
 
-    def _text(self, slot: int) -> str:
-        return time_text(self.clock.time(slot)) if self.clock else str(slot)
+    def _text(self, slot: float) -> str:
+        if self.clock is None:
+            return str(slot)
+        return time_text(self.clock.time(math.floor(slot)) + slot % 1 * self.clock.slot)

@@ -1,4 +1,4 @@
-"""Durations, powers and times as people type them."""
+"""Durations, powers, money and times as people type them."""
 
 import re
 from datetime import date, datetime, timedelta
@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
-from wattplan.base.units import KILOWATTS
+from wattplan.base.units import KILOWATTS, currencies_of
 from wattplan.tables.cells import Cell
 from wattplan.tables.dates import ORDERS, to_datetime
 from wattplan.tables.numbers import FULL_WIDTH, decimal_mark, to_number
@@ -25,6 +25,7 @@ _NUMBER = r"[0-9]+(?:[.,'’ ][0-9]+)*|[.,][0-9]+"
 _TERM = re.compile(rf"({_NUMBER}) ?([a-zí]+)\.?,? ?")
 _COLONS = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))? ?(?:h|hrs?|std\.?)?")
 _POWER = re.compile(rf"({_NUMBER}) ?(kW|kw|KW|Kw|MW|W)?")
+_MONEY = re.compile(rf"([^-0-9 .,]*) ?({_NUMBER}) ?([^0-9 ]*)")
 
 
 def _plain(text: str) -> str:
@@ -96,6 +97,20 @@ def read_time(typed: str | date) -> datetime:
     if times[0] != times[-1]:
         raise InputError(f"{quoted(typed)} could be {times[0]:%Y-%m-%d} or {times[1]:%Y-%m-%d}; write it in that form")
     return times[0]
+
+
+def read_money(text: str, mark: str | None = None) -> tuple[float, str]:
+    """The number of "12.5", "12,50 €" or "USD 12", and its currency as written."""
+    found = _MONEY.fullmatch(_plain(text))
+    number, sign = (read_number(found[2], mark), found[1] + found[3]) if found else (None, "")
+    if number is None or (sign and not currencies_of(sign)):
+        raise InputError(f"{quoted(text)} is not an amount of money; write one such as 12.5 or 12.5 EUR")
+    return number, sign
+
+
+def ends_of(text: str) -> list[str]:
+    """The two times of a duration such as "2024-06-03 06:00 to 2024-06-03 08:00"; none for any other duration."""
+    return ends if len(ends := text.split(" to ")) == 2 and all(end[:4].isdigit() for end in ends) else []
 
 
 def exact_text(time: datetime) -> str:

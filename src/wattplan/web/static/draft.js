@@ -1,5 +1,16 @@
 /* The problem as it is being put together: the keys of a problem file, and the files that it names. */
-export const draft = { problem: { machines: [{ name: "Machine 1" }] }, files: new Map() };
+export const draft = { problem: { machines: [{ name: "Machine 1" }] }, files: new Map(), period: null };
+
+const hasValues = (series) => Array.isArray(series?.values) || (Array.isArray(series) && typeof series[0] === "number");
+
+/* Whether anything but the prices is written out with a value for each slot. */
+export const hasOtherValues = ({ site, machines }) => [...Object.values(site ?? {}), ...machines.map((each) => each.labour_cost)].some(hasValues);
+
+/* A problem's own start dates its written values, so From and Until must leave it alone. They go to `period` then. */
+export function resetPeriod() {
+  const { start, prices } = draft.problem;
+  draft.period = (start || prices?.file) && (hasValues(prices) || hasOtherValues(draft.problem)) ? {} : null;
+}
 
 export const get = (path) => path.split(".").reduce((node, step) => node?.[step], draft.problem);
 
@@ -28,7 +39,7 @@ export function namedFiles(node = draft.problem) {
 
 export function upload() {
   const names = namedFiles().filter((name) => draft.files.has(name));
-  return { problem: draft.problem, files: Object.fromEntries(names.map((name) => [name, draft.files.get(name)])) };
+  return { problem: draft.problem, ...draft.period, files: Object.fromEntries(names.map((name) => [name, draft.files.get(name)])) };
 }
 
 export function base64(file) {

@@ -68,7 +68,11 @@ let changed;
 const opened = new Set();
 
 function input(path, label, kind, placeholder, hint) {
-  const given = get(path);
+  const period = ["start", "end"].includes(path) && draft.period;
+  const isFixed = path === "slot" && Boolean(draft.period && get(path)); // another step would stretch the written values
+  if (period) hint = "The file's values keep their own times. Empty: as in the file.";
+  if (isFixed) hint = "The file has a value for each such step.";
+  const given = period?.[path] ?? get(path);
   const value = Object.keys(given ?? {}).join() === "value" ? given.value : given; // a series that is one figure
   const { read = (text) => text, ...attributes } = KINDS[kind];
   const isPlain = [value].flat().every((item) => typeof item !== "object") && !(Array.isArray(value) && kind === "number");
@@ -77,11 +81,13 @@ function input(path, label, kind, placeholder, hint) {
   if (kind === "time" && /^(\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:00)?)?)?$/.test(text)) {
     text = text && `${text.slice(0, 10)}T${text.slice(11, 16) || "00:00"}`;
   } else delete attributes.type;
-  const control = element("input", { ...attributes, placeholder, value: text, disabled: !isPlain, autocomplete: "off" });
+  const control = element("input", { ...attributes, placeholder, value: text, disabled: !isPlain || isFixed, autocomplete: "off" });
   control.oninput = () => {
     const typed = control.value.trim();
     const slots = inSlots && typed.match(/^(-?\d+) slots?$/);
-    set(path, slots ? Number(slots[1]) : typed ? read(typed) : undefined);
+    const entered = slots ? Number(slots[1]) : typed ? read(typed) : undefined;
+    if (period) period[path] = entered;
+    else set(path, entered);
     changed();
   };
   return field(label, control, { path, hint });

@@ -1,6 +1,6 @@
 /* Takes in the files, keeps the preview up to date, and runs the search. */
 import { byId, element } from "./dom.js";
-import { ask, base64, baseName, draft, namedFiles, upload } from "./draft.js";
+import { ask, base64, baseName, draft, hasOtherValues, namedFiles, resetPeriod, upload } from "./draft.js";
 import { showForm } from "./form.js";
 import * as understood from "./understood.js";
 
@@ -80,9 +80,10 @@ async function take(files, place, use) {
 function takePart(part, files) {
   return take(part === "jobs" ? files.slice(0, 1) : files, part, (contents) => {
     const { fees, tax, factor, holidays } = draft.problem[part] ?? {}; // what is paid on top outlasts the file
-    if (part === "prices" && draft.problem.prices?.values) { // the period was that of the old values
+    if (part === "prices" && draft.problem.prices?.values && !hasOtherValues(draft.problem)) { // the period was that of the old values
       delete draft.problem.start;
       delete draft.problem.end;
+      draft.period = null;
     }
     const taken = namedFiles(draft.problem[part === "jobs" ? "prices" : "jobs"] ?? {});
     const names = contents.map(([name, content]) => {
@@ -98,7 +99,9 @@ function takePart(part, files) {
 }
 
 function open(problem, files) {
+  const isSameTime = problem.prices === draft.problem.prices && problem.start === draft.problem.start;
   draft.problem = problem;
+  if (!isSameTime || !draft.period) resetPeriod();
   for (const [name, content] of files) draft.files.set(name, content);
   understood.forgetQuestions();
   say("Reading…");

@@ -24,6 +24,7 @@ export function showJobs(jobs) {
   const shown = jobs && jobs.rows.length < jobs.count ? `; these are the first ${jobs.rows.length}` : "";
   document.querySelector("#jobs .understood").replaceChildren(...(jobs ? [
     element("p", {}, `✓ ${jobs.count.toLocaleString("en")} job${jobs.count === 1 ? "" : "s"} read${shown}`),
+    ...jobs.remarks.map((remark) => element("p", { class: "kept" }, remark)),
     element("div", { class: "scrolls", tabindex: 0, role: "region", "aria-label": "The jobs as they were read" },
       element("table", {}, element("thead", {}, row("th", jobs.columns)), element("tbody", {}, ...jobs.rows.map((cells) => row("td", cells))))),
   ] : []));
