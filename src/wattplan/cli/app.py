@@ -7,9 +7,10 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from wattplan.cli.backtest import backtest
 from wattplan.cli.batch import batch
@@ -30,9 +31,28 @@ from wattplan.cli.tradeoff import tradeoff
 COMMANDS: list[Callable[..., None]] = [init, solve, check, serve, prices, fetch, schema]
 COMMANDS += [tradeoff, backtest, batch, bounds, export, generate, experiment]
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+def _with_bare_flags(params: list[Any]) -> list[Any]:
+    """Newer Typer writes <bool> after a flag in the help, as if it took a value."""
+    for param in params:
+        if getattr(param, "is_flag", False):
+            param.metavar = ""
+    return params
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
+
+app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:
-    app.command()(guarded(command))
+    app.command(cls=_Command)(guarded(command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from wattplan.base.errors import InputError
+from wattplan.base.text import quoted
 from wattplan.files.problems.document import SITE_SERIES
-from wattplan.files.problems.schema import FORMAT
+from wattplan.files.problems.schema import FORMAT, JobKeys
 from wattplan.files.typed.quantities import exact_text
 from wattplan.model import Job, Machine, Mode, Problem, State
 from wattplan.model.clock import duration_text
@@ -66,8 +67,11 @@ def _remaining(state: State) -> dict[str, None]:
 
 
 def _job(job: Job, hours: float) -> dict[str, Any]:
+    if job.move_cost:
+        raise InputError(f"job {quoted(job.name)}: a problem file cannot hold its move_cost; write the problem without")
+    keys = {key: value for key, value in vars(job).items() if key in JobKeys.model_fields}
     late_cost = None if job.due is None else _hourly(job.late_cost, hours)
-    return vars(job) | {"late_cost": late_cost, "options": [vars(option) for option in job.options]}
+    return keys | {"late_cost": late_cost, "options": [vars(option) for option in job.options]}
 
 
 def _hourly(per_slot: Any, hours: float) -> Any:
