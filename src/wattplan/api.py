@@ -4,11 +4,12 @@ import os
 import threading
 from collections.abc import Callable
 from dataclasses import fields, replace
+from functools import partial
 
 from wattplan import checker
 from wattplan.base.errors import InputError
-from wattplan.base.text import listed
-from wattplan.model import Outcome, Problem, Progress, Schedule
+from wattplan.model import Outcome, Problem, Progress, Reference, Schedule
+from wattplan.model.replanning import basis_of
 from wattplan.model.values import one
 from wattplan.result import Result
 
@@ -22,6 +23,7 @@ def solve(
     keep_order: bool = False,
     method: str = "auto",
     start_from: Plan | None = None,
+    move_cost: float | None = None,
     against: Plan | None = None,
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
@@ -29,24 +31,30 @@ def solve(
     """The cheapest plan, or the best one found in `time_limit` seconds with a true lower bound.
 
     `keep_order` runs each machine's jobs in the order given. `method` is "auto" or "milp". The plan `start_from` is
-    kept unless a cheaper one is found, and the saving is measured `against` a plan. `progress` is called about twenty
-    times a second. Ctrl-C, or setting `stop`, ends the search early, and the result says so in `interrupted`.
+    kept unless a cheaper one is found; for a problem from `replan` that is its earlier plan. Each job that moves from
+    it costs `move_cost`, and the result lists the `changes`. The saving is measured `against` a plan. `progress` is
+    called about twenty times a second. Ctrl-C, or setting `stop`, ends the search early, and the result says so in
+    `interrupted`.
     """
     from wattplan import solver
 
-    earlier = None if start_from is None else _carried_over(problem, start_from)
-    outcome = solver.solve(
-        problem,
-        time_limit=time_limit,
-        keep_order=keep_order,
-        method=method,
-        start_from=earlier,
-        against=None if against is None else reference(problem, against, is_replanned=start_from is not None),
-        progress=progress,
-        stop=stop,
-    )
-    if earlier is not None and outcome.schedule is not None:
-        outcome = replace(outcome, notes=(*outcome.notes, _changes(earlier, outcome.schedule)))
+    solver.check_options(time_limit, method)
+    if start_from is None and (basis := basis_of(one(problem, Problem, "problem"))):
+        start_from = basis.earlier
+    earlier = None if start_from is None else _schedule(problem, start_from, any_horizon=True)
+    problem = with_move_cost(problem, earlier, move_cost)
+    given = None if against is None else reference(problem, against, is_replanned=earlier is not None)
+    search = partial(solver.solve, keep_order=keep_order, method=method, progress=progress, stop=stop)
+    if earlier is None:
+        outcome = search(problem, time_limit=time_limit, against=given)
+    else:
+        from wattplan.files.plans.steady import replanned
+
+        outcome = replanned(
+            problem, earlier, lambda each, seconds, plan: search(each, time_limit=seconds, start_from=plan), time_limit
+        )
+        if given is not None and (cost := checker.check(problem, given).cost) is not None:
+            outcome = replace(outcome, reference=Reference(solver.GIVEN_PLAN, cost))
     return Result(**{field.name: getattr(outcome, field.name) for field in fields(outcome)})
 
 
@@ -55,17 +63,14 @@ def check(problem: Problem, plan: Plan) -> checker.Verdict:
     return checker.check(problem, _schedule(problem, plan))
 
 
-def _changes(earlier: Schedule, plan: Schedule) -> str:
-    """What the shop floor has to be told."""
-    old = {job.name: job for job in earlier.jobs}
-    moved = [
-        job.name
-        for job in plan.jobs
-        if (was := old.get(job.name)) and (was.start != job.start or was.machine not in (None, job.machine))
-    ]
-    new = [job.name for job in plan.jobs if job.name not in old]
-    text = f"Moved since the earlier plan: {listed(moved)}." if moved else "No job of the earlier plan has moved."
-    return f"{text} New: {listed(new)}." if new else text
+def with_move_cost(problem: Problem, earlier: Schedule | None, cost: float | None) -> Problem:
+    if cost is None:
+        return problem
+    if earlier is None:
+        raise InputError("move_cost: needs the plan that jobs move from; give start_from, or a problem from replan")
+    from wattplan.files.plans import steady
+
+    return steady.with_move_cost(problem, earlier, cost)
 
 
 def _carried_over(problem: Problem, plan: Plan, date_order: str | None = None) -> Schedule:
@@ -86,9 +91,9 @@ def reference(problem: Problem, plan: Plan, *, is_replanned: bool, date_order: s
 
 
 def _schedule(problem: Problem, plan: Plan, date_order: str | None = None, *, any_horizon: bool = False) -> Schedule:
-    from wattplan.files import read_plan, schedule_for
+    from wattplan.files import earlier_for, read_plan, schedule_for
 
     one(problem, Problem, "problem")
     if isinstance(plan, str | os.PathLike):
         return read_plan(plan, problem, date_order=date_order, any_horizon=any_horizon)
-    return schedule_for(problem, plan)
+    return earlier_for(problem, plan).schedule if any_horizon else schedule_for(problem, plan)

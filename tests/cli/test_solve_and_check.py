@@ -135,6 +135,31 @@ def test_replanning(folder, plan):
     assert as_json("check", *PARTS, "new.json", "--from", plan, "--now", now)["cost"] == pytest.approx(new["cost"])
 
 
+def test_a_job_that_comes_after_a_cancelled_one_is_still_planned(folder):
+    def write(*jobs):
+        (folder / "p.json").write_text(
+            json.dumps({"prices": [9, 9, 1, 1, 9], "machines": [{"power": 1}], "jobs": jobs})
+        )
+
+    write({"name": "A", "duration": 1}, {"name": "B", "duration": 1, "after": ["A"]})
+    run("solve", "p.json", "--out", "old.csv")
+    write({"name": "B", "duration": 1, "after": ["A"]})
+    new = as_json("solve", "p.json", "--from", "old.csv", "--now", "1")
+    assert (new["cost"], [job["name"] for job in new["changes"]["gone"]]) == (1, ["A"])
+    write({"name": "B", "duration": 1, "after": ["Z"]})
+    assert '"Z" is no job' in run("solve", "p.json", "--from", "old.csv", "--now", "1", status=2).stderr
+
+
+def test_solve_and_check_charge_the_same_for_moves(folder):
+    (folder / "today.csv").write_text("Job,Start\nJ1,2\nJ2,4\nJ3,9\n")
+    moving = "--from", "today.csv", "--move-cost", "0.5"
+    new = as_json("solve", "paper-figure-3.toml", *moving, "--out", "new.csv")
+    assert new["costs"]["moves"] == 0.5 * len(new["changes"]["moved"]) > 0
+    assert as_json("check", "paper-figure-3.toml", "new.csv", *moving)["cost"] == new["cost"]
+    assert "counts from --now" in run("solve", "paper-figure-3.toml", *moving, "--freeze", "3", status=2).stderr
+    assert as_json("solve", "paper-figure-3.toml", *moving, "--now", "0", "--freeze", "9")["changes"]["moved"] == []
+
+
 def test_init_writes_files_that_solve_and_overwrites_nothing():
     run("init", "new")
     result = run("solve", "new/problem.toml", "--json")

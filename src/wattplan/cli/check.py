@@ -7,8 +7,9 @@ import typer
 from wattplan.base.errors import InputError
 from wattplan.base.text import counted, printable
 from wattplan.cli.common import NO_PLAN, AsJson
-from wattplan.cli.inputs import EarlierPlan, Inputs, Now, OutFiles, ProblemFile, replanned, with_inputs
+from wattplan.cli.inputs import Inputs, OutFiles, ProblemFile, with_inputs
 from wattplan.cli.output import check_targets, hand_over, print_json
+from wattplan.cli.replanning import EarlierPlan, MoveCost, Now, problem_of
 
 
 @with_inputs
@@ -24,9 +25,10 @@ def check(
     as_json: AsJson = False,
     earlier: EarlierPlan = None,
     now: Now = None,
+    move_cost: MoveCost = None,
 ) -> None:
     """Price any plan, or name the rules that it breaks."""
-    from wattplan import checker, files
+    from wattplan import api, checker, files
     from wattplan.model import Outcome
 
     if plan is None:
@@ -34,9 +36,9 @@ def check(
     if plan is None or (path is None and not inputs.machine):
         raise InputError("a problem and a plan are needed; write: wattplan check PROBLEM PLAN")
     document = inputs.document(path)
-    problem = inputs.problem_of(document)
+    problem, old = problem_of(inputs, document, earlier, now, move_cost)
     check_targets(out, problem, [*document.paths, plan])
-    problem, _ = replanned(problem, earlier, now, document.keys.date_order)
+    problem = api.with_move_cost(problem, old, move_cost)
     verdict = checker.check(problem, files.read_plan(plan, problem, date_order=document.keys.date_order))
     if verdict.ok:
         outcome = Outcome(problem, "feasible", verdict.schedule, verdict.bill, method="check")

@@ -6,9 +6,10 @@ import typer
 
 from wattplan.base.errors import InputError
 from wattplan.cli.common import INTERRUPTED, NO_PLAN, AsJson, KeepOrder, Method
-from wattplan.cli.inputs import EarlierPlan, Inputs, Now, OutFiles, ProblemFile, replanned, with_inputs
+from wattplan.cli.inputs import Inputs, OutFiles, ProblemFile, with_inputs
 from wattplan.cli.output import check_targets, hand_over
 from wattplan.cli.progress import live_progress
+from wattplan.cli.replanning import EarlierPlan, Freeze, MoveCost, Now, problem_of
 
 
 @with_inputs
@@ -24,6 +25,8 @@ def solve(
     against: Annotated[str | None, typer.Option(metavar="PLAN", help="Measure the saving against this plan.")] = None,
     earlier: EarlierPlan = None,
     now: Now = None,
+    move_cost: MoveCost = None,
+    freeze: Freeze = None,
 ) -> None:
     """Find the cheapest plan, and prove it."""
     from rich.console import Console
@@ -33,10 +36,9 @@ def solve(
     if not time_limit >= 0:
         raise InputError(f"--time-limit: {time_limit:g} cannot be used; give a number of seconds, 0 or more")
     document = inputs.document(path)
-    problem = inputs.problem_of(document)
+    problem, start_from = problem_of(inputs, document, earlier, now, move_cost, freeze)
     check_targets(out, problem, [*document.paths, *filter(None, [against])])
     date_order = document.keys.date_order
-    problem, start_from = replanned(problem, earlier, now, date_order)
     reference = None
     if against is not None:
         reference = api.reference(problem, against, is_replanned=start_from is not None, date_order=date_order)
@@ -47,6 +49,7 @@ def solve(
             keep_order=keep_order,
             method=method,
             start_from=start_from,
+            move_cost=move_cost,
             against=reference,
             progress=progress,
         )

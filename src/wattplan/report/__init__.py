@@ -58,9 +58,9 @@ def render(outcome: "Outcome", ending: str) -> bytes:
         case ".json":
             return encoded(json.dumps(outcome.to_dict(), indent=2, ensure_ascii=False) + "\n")
         case ".csv":
-            from wattplan.report.plan.tables import job_table
+            from wattplan.report.plan.tables import saved_job_table
 
-            return job_table(outcome).to_csv()
+            return saved_job_table(outcome).to_csv()
         case ".xlsx":
             from wattplan.report.plan.workbook import workbook
 

@@ -139,3 +139,21 @@ def test_the_horizon_tells_the_order_of_a_resaved_date(plan):
     assert schedule.jobs[0].start == 8 and "month-first" in warnings
     with pytest.raises(InputError, match="could be"):
         read_plan("Job,Start\nA,7/3/2024 2:00\n", plan.problem)
+
+
+def test_sorted_rows_keep_the_timeline(plan):
+    head, *rows = report.render(plan, ".csv").decode().splitlines()
+    schedule, warnings = read_plan("\n".join([head, *reversed(rows)]), plan.problem)
+    assert (schedule.timeline, warnings) == (plan.timeline, "")
+
+
+@pytest.mark.parametrize("edit", [lambda text: text.replace("at 4.0", "at 1.0"), lambda text: text.rsplit("\nB,")[0]])
+def test_an_edited_or_lost_cell_of_the_timeline_is_never_believed(plan, edit):
+    schedule, warnings = read_plan(edit(report.render(plan, ".csv").decode()), plan.problem)
+    assert schedule.timeline == () and "timeline does not match" in warnings
+
+
+def test_an_option_of_the_same_length_can_be_edited():
+    problem = built(jobs=[{"name": "A", "duration": "1h", "options": [{"power": 20}, {"power": 40}]}])
+    text = report.render(planned(problem, ("A", "oven", 8, None, 0)), ".csv").decode()
+    assert check(problem, read_plan(text.replace(",8,12,1,", ",8,12,2,"), problem)[0]).cost == pytest.approx(2)

@@ -11,6 +11,7 @@ from wattplan import report
 from wattplan.checker import check
 from wattplan.files.plans import reading as plans
 from wattplan.model import Clock, Job, Machine, Mode, Outcome, Placement, Problem, Schedule, Site, Transition
+from wattplan.report.plan.tables import job_table
 from wattplan.tables.sheets import read_sheets
 
 AUTUMN = Clock(timedelta(hours=1), datetime(2024, 10, 26, tzinfo=ZoneInfo("Europe/Berlin")))
@@ -38,8 +39,24 @@ def test_a_plan_under_a_tight_limit_comes_back_from_the_workbook(tight):
     assert (check(tight.problem, schedule).cost, warnings) == (tight.cost, "")
 
 
-def test_a_csv_says_that_it_lacks_the_gaps(tight):
-    assert "tells only when jobs start" in read_plan(report.render(tight, ".csv"), tight.problem)[1]
+def test_and_from_the_csv(tight):
+    schedule, warnings = read_plan(report.render(tight, ".csv"), tight.problem)
+    assert (check(tight.problem, schedule).cost, warnings) == (tight.cost, "")
+
+
+def test_a_csv_without_its_timeline_says_that_it_lacks_the_gaps(tight):
+    assert "tells only when jobs start" in read_plan(job_table(tight).to_csv(), tight.problem)[1]
+
+
+def test_an_edited_switching_list_counts(monkeypatch):
+    saved = planned(Problem([1] * 10, Machine("m", 2, 1), [1, 1]), ("J1", "m", 1), ("J2", "m", 5))
+    idling = check(saved.problem.changed(prices=[-1] * 10), Schedule(saved.jobs)).schedule
+    data = report.render(priced(saved.problem, idling), ".xlsx")
+    other = {sheet.name: sheet for sheet in read_sheets(report.render(saved, ".xlsx"), "plan")}
+    sheets = [other[sheet.name] if sheet.name == "Switching" else sheet for sheet in read_sheets(data, "plan")]
+    assert check(saved.problem, read_plan(data, saved.problem)[0]).cost == 7
+    monkeypatch.setattr(plans, "read_sheets", lambda *_: sheets)
+    assert check(saved.problem, read_plan(data, saved.problem)[0]).cost == 4
 
 
 @pytest.mark.parametrize("clock", [None, AUTUMN])
@@ -64,4 +81,4 @@ def test_an_edited_start_wins_over_the_switching_list(monkeypatch):
     monkeypatch.setattr(plans, "read_sheets", lambda *_: sheets)
     schedule, warnings = read_plan(data, saved.problem)
     assert (schedule.jobs[0].start, schedule.timeline) == (5, ())
-    assert "switching list no longer fits" in warnings
+    assert "timeline does not match" in warnings

@@ -11,7 +11,7 @@ from wattplan.base import limits
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
 from wattplan.checker import check
-from wattplan.model import Job, Machine, Placement, Problem, Schedule, Span, State
+from wattplan.model import Job, Machine, Placement, Problem, Schedule, Span, State, Way
 
 
 def shifted(schedule: Schedule, slots: int) -> Schedule:
@@ -26,37 +26,71 @@ def shifted(schedule: Schedule, slots: int) -> Schedule:
 def completed(problem: Problem, schedule: Schedule) -> Schedule:
     """The plan with each job's machine and end, and with a timeline. Its jobs need not be the problem's any more."""
     runs = {span.job for span in schedule.timeline if span.state == "on"}
-    begins = {span.machine for span in schedule.timeline if span.start <= 0}
     named = all(job.name in runs and job.machine and job.end is not None for job in schedule.jobs)
-    if named and begins >= {machine.name for machine in problem.machines}:
+    if named and schedule.timeline:
         return schedule
-    known = {job.name: job for job in problem.jobs}
-    jobs = [_as_planned(placed, known.get(placed.name)) for placed in schedule.jobs]
-    placements = [placed if placed.name in known else placed._replace(option=None) for placed in schedule.jobs]
-    machines = [
-        replace(machine, closed=(), history=(), final="any" if problem.rules == "paper" else None)
-        for machine in problem.machines
+    known = {job.name: (job, ways) for job, ways in zip(problem.jobs, problem.ways, strict=True)}
+    jobs = [_as_planned(placed, *known.get(placed.name, (None, ()))) for placed in schedule.jobs]
+    placements = [
+        placed if job.options else placed._replace(option=None) for placed, job in zip(schedule.jobs, jobs, strict=True)
     ]
-    relaxed = problem.changed(machines=machines, jobs=jobs)
-    verdict = check(relaxed, Schedule(placements, schedule.timeline if None in runs else ()))
-    before = 0
-    if verdict.schedule is None and problem.rules == "paper":
-        relaxed, before = _widened(relaxed, placements)
-        verdict = check(relaxed, shifted(Schedule(placements), before))
-    if verdict.schedule is None:
-        raise InputError(f"the earlier plan cannot have been run: {verdict.faults[0]}; mend it, or give its JSON file")
-    return shifted(verdict.schedule, -before)
+    # The plan was made for the machines' final states, unless these have changed since or the horizon has.
+    for is_strict in True, False:
+        machines = [
+            replace(machine, closed=(), history=(), final=machine.final if is_strict else _any_final(problem))
+            for machine in problem.machines
+        ]
+        relaxed = problem.changed(machines=machines, jobs=jobs)
+        verdict, before = check(relaxed, Schedule(placements, schedule.timeline if None in runs else ())), 0
+        if verdict.schedule is None and problem.rules == "paper":
+            relaxed, before = _widened(relaxed, placements)
+            verdict = check(relaxed, shifted(Schedule(placements), before))
+        if verdict.schedule is not None:
+            options = {job.name: job.option for job in schedule.jobs if job.option is not None}
+            found = [job._replace(option=options.get(job.name, job.option)) for job in verdict.schedule.jobs]
+            return shifted(Schedule(found, verdict.schedule.timeline), -before)
+    raise InputError(f"the earlier plan cannot have been run: {verdict.faults[0]}; mend it, or give its JSON file")
 
 
-def _as_planned(placed: Placement, job: Job | None) -> Job:
-    """The job without its limits, which may have changed since."""
-    if job is not None:
+def _any_final(problem: Problem) -> str | None:
+    return "any" if problem.rules == "paper" else None
+
+
+def _as_planned(placed: Placement, job: Job | None, ways: tuple[Way, ...]) -> Job:
+    """The job without its limits, and as long as the plan has it. Both may have changed since."""
+    here = [way for way in ways if placed.machine in (None, way.machine) and placed.option in (None, way.option)]
+    length = None if placed.end is None or placed.end <= placed.start else placed.end - placed.start
+    if job is not None and (length is None or any(way.duration == length for way in here)):
         return replace(job, release=None, deadline=None, start=None, after=(), part=None)
-    if placed.end is None or placed.end <= placed.start:
+    if length is None:
         raise InputError(
             f"job {quoted(placed.name)} of the earlier plan is not in the problem; give its end in the plan"
         )
-    return Job(placed.name, placed.end - placed.start, machine=placed.machine)
+    power = float(np.mean(here[0].power)) if here else None
+    return Job(placed.name, length, power, machine=placed.machine, family=job.family if job else None)
+
+
+def lane_until(machine: Machine, timeline: Sequence[Span], now: int) -> list[Span]:
+    """A machine's spans in order. Where the plan tells nothing up to `now`, the machine has stayed as it was."""
+    lane = sorted((span for span in timeline if span.machine == machine.name), key=lambda span: span.start)
+    first, state, mode = lane[0].start if lane else now, machine.initial, machine.initial_mode
+    if first > 0:
+        lead = min(state.remaining, first) if state.state in ("start_up", "shut_down") else 0
+        front = [Span(machine.name, state.state, 0, lead, getattr(mode, state.state).power, mode.name)] if lead else []
+        stays = _staying(machine, mode.name if state.state in ("off", "shut_down") else "idle", lead, first)
+        lane = [*front, *[stays] * (lead < first), *lane]
+    if lane and (last := lane[-1]).end < now:
+        final = "idle" if machine.final == "any" else machine.final
+        stays = _staying(machine, last.mode if last.state in ("off", "shut_down") else final, last.end, now)
+        lane.append(stays._replace(start=lane.pop().start) if last.state == stays.state else stays)
+    return lane
+
+
+def _staying(machine: Machine, where: str | None, start: int, end: int) -> Span:
+    if where == "idle":
+        return Span(machine.name, "idle", start, end, machine.idle_power)
+    mode = next((mode for mode in machine.modes if mode.name == where), machine.modes[0])
+    return Span(machine.name, "off", start, end, mode.power, mode.name)
 
 
 def _widened(problem: Problem, placements: Sequence[Placement]) -> tuple[Problem, int]:
@@ -137,6 +171,8 @@ def initial_state(machine: Machine, timeline: Sequence[Span], family: str | None
     mode = mode or machine.modes[0]
     if last.state == "start_up" or (last.state == "shut_down" and last.end > 0):
         return State(last.state, mode.name, max(last.end, 0), family)
+    if len(before) == 1 and last.state == machine.initial.state:
+        return State("off", mode.name, max(last.start + machine.initial.remaining, 0), family)
     since = last.start if last.state == "off" else last.end
-    has_come_down = len(before) > 1 or last.state == "shut_down"
+    has_come_down = last.state == "shut_down" or (len(before) > 1 and before[-2].state != "off")
     return State("off", mode.name, max(since + mode.min_stay, 0) * has_come_down, family)

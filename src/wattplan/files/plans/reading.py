@@ -9,8 +9,9 @@ from collections.abc import Callable, Sequence
 from wattplan.base import disk, limits
 from wattplan.base.errors import warn
 from wattplan.base.text import composed, printable, quoted
-from wattplan.files.plans.rows import Entry, json_entries, sheet_entries
-from wattplan.files.plans.switching import saved_timeline
+from wattplan.files.plans.earlier import Earlier, with_past
+from wattplan.files.plans.rows import Entry, Saved, json_entries, sheet_entries
+from wattplan.files.plans.switching import is_edited, saved_timeline
 from wattplan.files.problems.document import Opener
 from wattplan.files.typed.horizon import Notes
 from wattplan.model import Placement, Problem, Schedule, Span, Way
@@ -31,29 +32,48 @@ def read_plan(
 
     A timeline that covers another horizon than the problem's is kept only with `any_horizon`, for replanning.
     """
+    if any_horizon:
+        return read_earlier(path, problem, date_order=date_order, opener=opener).schedule
+    return _read(path, problem, date_order, opener, any_horizon=False)[0]
+
+
+def read_earlier(
+    path: str | os.PathLike[str], problem: Problem, *, date_order: str | None = None, opener: Opener = disk.read_bytes
+) -> Earlier:
+    """A plan to go on from, with all that it tells of the time before its own horizon."""
+    schedule, saved = _read(path, problem, date_order, opener, any_horizon=True)
+    return Earlier(with_past(schedule, saved.past), saved.peaks)
+
+
+def _read(
+    path: str | os.PathLike[str], problem: Problem, date_order: str | None, opener: Opener, *, any_horizon: bool
+) -> tuple[Schedule, Saved]:
     file, problem = disk.path_text(path), one(problem, Problem, "problem")
     data = opener(file)
     text = None if is_workbook(data) else decode(data, file)
     if text is not None and re.match(r"\s*(?:\{|\[\s*[{\]])", text):
-        sheets, (entries, timeline) = [], json_entries(text.encode(), file, problem)
+        sheets, (entries, saved) = [], json_entries(text.encode(), file, problem)
     else:
         sheets = read_sheets(data if text is None else text.encode(), file, limits.ORDER_ROWS)
-        entries, timeline = sheet_entries(sheets, file, problem, date_order), []
+        entries, saved = sheet_entries(sheets, file, problem, date_order)
+    timeline = list(saved.timeline)
     covered = min((span.start for span in timeline), default=0), max((span.end for span in timeline), default=0)
     other_horizon = problem.has_times and covered != (0, problem.slots)
     reader = _Reader(problem, file, timeline)
     jobs = tuple(reader.placement(entry) for entry in entries)
     reader.notes.issue()
-    if timeline and not _agree(jobs, timeline):
+    has_new_option = any(None not in (e.option, e.written_option) and e.option != e.written_option for e in entries)
+    if saved.is_damaged or has_new_option or (timeline and not _agree(jobs, timeline)):
         warn(f"{file}: its timeline does not match its jobs; the jobs were taken, and the time between them worked out")
         timeline = []
-    if other_horizon and not any_horizon:
+    elif not (saved.timeline or saved.past) or is_edited(sheets, timeline, problem):
+        timeline = saved_timeline(sheets, jobs, problem, file)
+    elif other_horizon and not any_horizon:
         timeline = []
-    timeline = timeline or saved_timeline(sheets, jobs, problem, file)
     if not timeline and _gaps_are_coupled(problem):
         how = "each gap between jobs is filled on its own, which on this site may not be how they were planned"
-        warn(f"{file}: tells only when jobs start, so {how}; an unedited JSON file or workbook has the whole plan")
-    return Schedule(jobs, tuple(timeline))
+        warn(f"{file}: tells only when jobs start, so {how}; a plan that is not edited has them all")
+    return Schedule(jobs, tuple(timeline)), saved
 
 
 def _gaps_are_coupled(problem: Problem) -> bool:
@@ -102,9 +122,11 @@ class _Reader:
         fitting = [end for end in ends if any(start + way.duration == end for way in ways)]
         first = self.begins.get(name)
         is_unmoved = first is not None and first.start == start and machine in (None, first.machine)
+        if is_unmoved and fitting and len(set(ends)) > 1:
+            self._note("ends that do not fit were replaced by the start plus the job's duration", f"job {quoted(name)}")
         if fitting or not ends:
             return next(iter(fitting), None)
-        if not ways or (is_unmoved and entry.option is None):
+        if not ways or (is_unmoved and entry.option in (None, entry.written_option)):
             return ends[0]  # nothing was moved, so the plan really has another length for this job
         self._note("ends that do not fit were replaced by the start plus the job's duration", f"job {quoted(name)}")
         return None

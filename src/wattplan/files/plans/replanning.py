@@ -3,48 +3,72 @@
 import math
 import os
 import re
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from wattplan.base import limits
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import listed, quoted
-from wattplan.files.plans.past import completed, families_of, initial_state, shifted
-from wattplan.files.plans.reading import read_plan
+from wattplan.files.plans.begun import Begun, begun_jobs
+from wattplan.files.plans.earlier import Earlier, past_of, peaks_before, with_past, with_peaks
+from wattplan.files.plans.past import completed, families_of, initial_state, lane_until, shifted
+from wattplan.files.plans.reading import read_earlier
 from wattplan.files.problems.jobs import fixed
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.horizon import Horizon
-from wattplan.model import Changeover, Job, Machine, Outcome, Placement, Problem, Schedule, Site, Span, Way
+from wattplan.model import Changeover, Job, Machine, Outcome, Placement, Problem, Schedule, Site, Span
+from wattplan.model.outcome import peaks_of
+from wattplan.model.replanning import Basis, Peak, Replanned, basis_of
 from wattplan.model.values import Ranges, one
 
 _CHANGING = "(changing over)"  # the family that a machine is set up for, part-way through a changeover
 
+Plan = Schedule | Outcome | str | os.PathLike[str]
+Length = int | str | timedelta
 
-def replan(problem: Problem, plan: Schedule | Outcome | str | os.PathLike[str], now: int | str | datetime) -> Problem:
+
+def replan(problem: Problem, plan: Plan, now: int | str | datetime, *, freeze: Length | None = None) -> Problem:
     """The problem in which all that `plan` has begun before `now` stays, and all else starts later.
 
-    `now` is a slot or a time. Jobs that ended before the horizon are left out.
-    Solve it with `start_from=carried_over(replanned, schedule)`.
+    `now` is a slot or a time. Jobs that ended before the horizon are left out. For the duration `freeze` after `now`,
+    `solve` moves no job unless it must.
     """
-    now = _slot_of(one(problem, Problem, "problem"), now)
-    schedule = completed(problem, schedule_for(problem, plan))
-    begun = _begun(problem, schedule, now)
-    done = {name for name, (placed, way) in begun.items() if placed.start + way.duration <= 0}
+    return going_on(one(problem, Problem, "problem"), earlier_for(problem, plan), now, freeze, {})
+
+
+def going_on(
+    problem: Problem,
+    earlier: Earlier,
+    now: int | str | datetime,
+    freeze: Length | None,
+    links: Mapping[str, Sequence[str]],
+) -> Replanned:
+    """`links` has, for some jobs, jobs of the earlier plan that they come after though the problem has lost them."""
+    now = _slot_of(problem, now)
+    schedule = completed(problem, earlier.schedule)
     known, families = {job.name: job for job in problem.jobs}, families_of(problem, schedule)
-    removed = [name for name in begun if name not in known and name not in done]
-    if removed:
+    begun, timeline = begun_jobs(problem, schedule, families, now)
+    done = {name for name, run in begun.items() if run.end <= 0}
+    linked = dict.fromkeys(name for names in links.values() for name in names)
+    past, peaks = past_of(timeline, {*known, *linked}), peaks_before(problem, earlier._replace(schedule=schedule))
+    if removed := [name for name in begun if name not in known and name not in done]:
         warn(f"these jobs have begun, and so were put back from the earlier plan: {listed(removed)}")
+    if cancelled := [name for name in linked if name not in begun]:
+        warn(f"these jobs are gone, so no job waits for them any more: {listed(cancelled)}")
     known |= {name: Job(name, 1, family=families.get(name)) for name in removed}
+    left = known.keys() - done
+    after = {name: [each for each in (*job.after, *links.get(name, ())) if each in left] for name, job in known.items()}
     # What has begun comes first, so that the order of the list can still be kept.
-    jobs = [_kept(known[name], *begun[name]) for name in begun if name not in done]
-    jobs += [_waiting(job, now, done) for job in problem.jobs if job.name not in begun]
-    machines = [_machine(machine, schedule, families, now) for machine in problem.machines]
-    return problem.changed(machines=machines, jobs=jobs, site=_site(problem, machines))
+    jobs = [_kept(known[name], run, after[name] * (run.start >= now)) for name, run in begun.items() if name in left]
+    jobs += [_waiting(job, now, after[job.name]) for job in problem.jobs if job.name not in begun]
+    machines = [_machine(machine, timeline, families, now) for machine in problem.machines]
+    options = {name: run.way.option for name, run in begun.items()}
+    basis = Basis(schedule, now, now + _slots_in(problem, freeze), options, past, peaks)
+    later = problem.changed(machines=machines, jobs=jobs, site=_site(problem, machines))
+    return Replanned.of(with_peaks(later, peaks), basis)
 
 
 def carried_over(replanned: Problem, schedule: Schedule) -> Schedule:
@@ -63,28 +87,53 @@ def carried_over(replanned: Problem, schedule: Schedule) -> Schedule:
     return Schedule(tuple(kept), tuple(spans) if is_whole and is_same else ())
 
 
-def schedule_for(problem: Problem, plan: Schedule | Outcome | str | os.PathLike[str]) -> Schedule:
+def earlier_for(problem: Problem, plan: Plan) -> Earlier:
+    """A plan to go on from, in the problem's slots."""
     if isinstance(plan, str | os.PathLike):
-        return read_plan(plan, problem, any_horizon=True)
+        return read_earlier(plan, problem)
+    if not isinstance(plan, Outcome):
+        return Earlier(one(plan, Schedule, "plan"))
+    offset, basis = _offset(problem, plan), basis_of(plan.problem)
+    schedule = with_past(Schedule(plan.jobs, plan.timeline), basis.past if basis else ())
+    return Earlier(shifted(schedule, offset), [Peak(slot + offset, power) for slot, power in peaks_of(plan)])
+
+
+def schedule_for(problem: Problem, plan: Schedule | Outcome) -> Schedule:
     if not isinstance(plan, Outcome):
         return one(plan, Schedule, "plan")
+    return shifted(Schedule(plan.jobs, plan.timeline), _offset(problem, plan))
+
+
+def _offset(problem: Problem, plan: Outcome) -> int:
+    """The problem's slot at which the plan begins."""
     if plan.schedule is None:
         raise InputError(f"plan: this result is {plan.status} and holds no plan; give one that does")
     old, new = plan.problem.clock, problem.clock
     offset = new.position(old.start) if old and old.start and new and new.start else 0
     if offset % 1 or plan.problem.hours != problem.hours:
         raise InputError("plan: its slots do not fall on the problem's; keep the slot, and start on one of them")
-    return shifted(plan.schedule, int(offset))
+    return int(offset)
+
+
+def _horizon(problem: Problem) -> Horizon:
+    return Horizon(problem.slots, problem.clock, problem.clock.zone if problem.clock else None)
+
+
+def _slots_in(problem: Problem, freeze: Length | None) -> int:
+    if isinstance(freeze, str) and re.fullmatch("[0-9]{1,7}", freeze):
+        freeze = int(freeze)
+    with step("freeze"):
+        typed = fields.duration(0 if freeze is None else freeze)
+    return min(math.ceil(_horizon(problem).exact_slots(typed, "freeze")), problem.slots)
 
 
 def _slot_of(problem: Problem, now: int | str | datetime) -> int:
     """The slot that is under way has begun, so a time inside it counts as its end."""
     if isinstance(now, str) and re.fullmatch("[0-9]{1,7}", now):
         now = int(now)
-    horizon = Horizon(problem.slots, problem.clock, problem.clock.zone if problem.clock else None)
     with step("now"):
         typed = fields.time(datetime.now(UTC) if now == "now" else now)
-    slot = math.ceil(horizon.position(typed, "now"))
+    slot = math.ceil(_horizon(problem).position(typed, "now"))
     if not 0 <= slot <= problem.slots:
         ends = f"{problem.when(0)} to {problem.when(problem.slots)}"
         raise InputError(f"now: {problem.when(slot)} lies outside the horizon, {ends}; give a time within it")
@@ -96,56 +145,22 @@ def _clipped(timeline: Sequence[Span], end: int) -> list[Span]:
     return [span._replace(start=max(span.start, 0), end=min(span.end, end)) for span in inside]
 
 
-def _begun(problem: Problem, schedule: Schedule, now: int) -> dict[str, tuple[Placement, Way]]:
-    """The jobs that have begun, or whose changeover has, and the way in which each runs."""
-    changing = {
-        (span.machine, span.end) for span in schedule.timeline if span.state == "changeover" and span.start < now
-    }
-    spans: dict[str | None, list[Span]] = defaultdict(list)
-    for span in sorted(schedule.timeline, key=lambda span: span.start):
-        spans[span.job].append(span)
-    ways = {job.name: ways for job, ways in zip(problem.jobs, problem.ways, strict=True)}
-    machines = {machine.name for machine in problem.machines}
-    begun = {}
-    for placed in sorted(schedule.jobs, key=lambda placed: placed.start):
-        if placed.start < now or (placed.machine, placed.start) in changing:
-            if placed.machine not in machines:
-                fault = f"job {quoted(placed.name)} has begun on {quoted(placed.machine)}, which is not in the problem"
-                raise InputError(f"{fault}; put that machine back")
-            begun[placed.name] = placed, _way(placed, spans[placed.name], ways.get(placed.name, ()), now)
-    return begun
-
-
-def _way(placed: Placement, spans: list[Span], ways: tuple[Way, ...], now: int) -> Way:
-    """What has run is a fact. A job that is still running takes its new duration, if the order list has one."""
-    lengths = [span.end - span.start for span in spans]
-    if min(lengths) < 1 or sum(lengths) > limits.SLOTS:
-        raise InputError(f"job {quoted(placed.name)} has no usable length in the earlier plan's timeline; mend it")
-    powers = np.repeat([span.power for span in spans], lengths).tolist()
-    here = [way for way in ways if way.machine == placed.machine and placed.option in (None, way.option)]
-    if len(here) == 1 and placed.start + min(len(powers), here[0].duration) >= now and placed.start + len(powers) > 0:
-        past = max(now - placed.start, 0)
-        powers = powers[:past] + np.full(min(here[0].duration, limits.SLOTS), here[0].power).tolist()[past:]
-    return Way(placed.machine or "", len(powers), tuple(powers) if len(set(powers)) > 1 else powers[0], None)
-
-
-def _kept(job: Job, placed: Placement, way: Way) -> Job:
-    if job.deadline is not None and placed.start + way.duration > job.deadline:
+def _kept(job: Job, run: Begun, after: list[str]) -> Job:
+    if job.deadline is not None and run.end > job.deadline:
         warn(f"job {quoted(job.name)} has begun too late for its deadline, which is passed over")
         job = replace(job, deadline=None)
-    return fixed(job, way, placed.start)
+    return replace(fixed(job, run.way, run.start), after=after)
 
 
-def _waiting(job: Job, now: int, done: set[str]) -> Job:
-    release = max(job.release or 0, now) or None
-    return replace(job, release=release, after=[name for name in job.after if name not in done])
+def _waiting(job: Job, now: int, after: list[str]) -> Job:
+    return replace(job, release=max(job.release or 0, now) or None, after=after)
 
 
-def _machine(machine: Machine, schedule: Schedule, families: dict[str, str | None], now: int) -> Machine:
-    own = sorted((span for span in schedule.timeline if span.machine == machine.name), key=lambda span: span.start)
+def _machine(machine: Machine, timeline: list[Span], families: dict[str, str | None], now: int) -> Machine:
+    own = lane_until(machine, timeline, now)
     worked = [span.job for span in own if span.start < 0 and span.job]
     initial = initial_state(machine, own, families.get(worked[-1]) if worked else machine.initial.family)
-    changeovers = list(machine.changeovers)
+    changeovers = [change for change in machine.changeovers if change.source != _CHANGING]
     last = next((span for span in reversed(own) if span.start < 0), None)
     if last and last.state == "changeover" and last.end > 0:
         following = next((span.job for span in own if span.start == last.end), None)

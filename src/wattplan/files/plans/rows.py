@@ -1,5 +1,6 @@
 """The rows of a plan file as they stand, with their times as positions on the problem's clock."""
 
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -7,13 +8,15 @@ from wattplan.base import limits
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import listed, quoted, suggestion
 from wattplan.files.orders.operations import job_name
+from wattplan.files.plans import record
 from wattplan.files.problems.validation import check_format
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import Collector
 from wattplan.files.typed.grid import Grid, heads, whole_number
-from wattplan.files.typed.headers import PLANS
+from wattplan.files.typed.headers import PLANS, plain
 from wattplan.files.typed.quantities import read_time
 from wattplan.model import Problem, Span
+from wattplan.model.replanning import Peak
 from wattplan.model.schedule import STATES
 from wattplan.model.values import amount, label, whole
 from wattplan.tables.cells import Cell, Sheet, cell_text
@@ -37,6 +40,18 @@ class Entry(NamedTuple):
     end: Moment
     option: int | None
     written: int | None = None  # the start before any edit, where a timeline in the problem's slots tells it
+    written_option: int | None = None  # likewise
+
+
+class Saved(NamedTuple):
+    """What a plan file holds beside its jobs."""
+
+    timeline: Sequence[Span] = ()
+    past: Sequence[Span] = ()  # before the plan's own horizon
+    peaks: Sequence[Peak] = ()
+    offset: int | None = None  # the problem's slot at which the plan's slot 0 lies, if their slots are equally long
+    options: Mapping[str, int] = {}  # of the jobs in the timeline
+    is_damaged: bool = False
 
 
 def _position(typed: datetime, slot: int | None, problem: Problem) -> float | None:
@@ -46,44 +61,64 @@ def _position(typed: datetime, slot: int | None, problem: Problem) -> float | No
         if slot is None:
             raise InputError("is a clock time, but the problem has none; give it a slot and a start, or write slots")
         return None
-    if slot is not None and 0 <= slot <= problem.slots and clock.time(slot).replace(tzinfo=None) == typed:
+    if slot is not None and abs(slot) <= limits.SLOTS and clock.time(slot).replace(tzinfo=None) == typed:
         return slot
     return clock.position(instant(typed, clock.zone, "the time"))
 
 
-def json_entries(data: bytes, file: str, problem: Problem) -> tuple[list[Entry], list[Span]]:
+def json_entries(data: bytes, file: str, problem: Problem) -> tuple[list[Entry], Saved]:
     tree = load_json(data, file)
     tree = tree if isinstance(tree, dict) else {"jobs": tree}
     check_format(tree, file)
-    jobs, spans = tree.get("jobs"), tree.get("timeline") or []
-    if not isinstance(jobs, list) or not isinstance(spans, list) or "machines" in tree:
+    jobs = tree.get("jobs")
+    lists = [jobs, *(tree.get(key) or [] for key in ("timeline", "past", "peaks"))]
+    if not isinstance(jobs, list) or not all(isinstance(each, list) for each in lists) or "machines" in tree:
         raise InputError(f"{file}: is not a plan; give what `wattplan solve --out` wrote, or a sheet of start times")
     if tree.get("status") in ("infeasible", "unknown"):
         raise InputError(f"{file}: holds no plan, as its status is {tree['status']}; give one that has jobs")
     limits.within(len(jobs), limits.JOBS, f"jobs in {file}", "plan a shorter period")
-    faults, entries, timeline = Collector(), [], []
+    faults, entries = Collector(), []
     for at, row in enumerate(jobs):
         with faults.at(file, f"jobs.{at}", place=f"{file}, job {at + 1}"):
             entries.append(_json_entry(_object(row), problem))
-    for at, row in enumerate(spans):
-        with faults.at(file, f"timeline.{at}", place=f"{file}, timeline, entry {at + 1}"):
-            timeline.append(_json_span(_object(row), problem))
+    saved = _saved(tree, file, problem, faults)
     faults.raise_any()
-    if None in timeline:
-        return entries, []
-    kept = sorted(filter(None, timeline), key=lambda span: span.start)
-    slots = [row.get("start_slot") for row in spans]
-    offsets = {span.start - slot for span, slot in zip(timeline, slots, strict=True) if span and slot is not None}
-    if len(offsets) == 1:
-        starts, offset = {span.job: span.start for span in reversed(kept)}, int(offsets.pop())
-        entries = [_anchored(entry, offset, starts.get(entry.names[0])) for entry in entries]
-    return entries, kept
+    return _anchored([_in_slots_of(entry, saved.offset or 0) for entry in entries], saved), saved
 
 
-def _anchored(entry: Entry, offset: int, written: int | None) -> Entry:
+def _saved(tree: dict[str, Any], file: str, problem: Problem, faults: Collector) -> Saved:
+    spans: dict[str, list[Span | None]] = {"timeline": [], "past": []}
+    peaks, options, offsets = [], {}, set()
+    for key in "timeline", "past", "peaks":
+        for at, row in enumerate(tree.get(key) or ()):
+            with faults.at(file, f"{key}.{at}", place=f"{file}, {key}, entry {at + 1}"):
+                if key == "peaks":
+                    peaks.append(Peak(_json_edge(_object(row), "start", problem), amount(row.get("power"), "power")))
+                    continue
+                spans[key].append(span := _json_span(_object(row), problem))
+                if span and row.get("start_slot") is not None:
+                    offsets.add(span.start - int(row["start_slot"]))
+                if span and span.job and row.get("option") is not None:
+                    options[span.job] = whole(row["option"], "option", 0)
+    timeline, past = (sorted(filter(None, each), key=lambda span: span.start) for each in spans.values())
+    if None in spans["timeline"]:
+        return Saved(past=past, peaks=peaks)
+    return Saved(timeline, past, peaks, offsets.pop() if len(offsets) == 1 else None, options)
+
+
+def _in_slots_of(entry: Entry, offset: int) -> Entry:
     """The entry with the problem's slot numbers, where the plan's horizon begins `offset` slots after it."""
     start, end = (Moment(clock, None if slot is None else slot + offset) for clock, slot in (entry.start, entry.end))
-    return entry._replace(start=start, end=end, written=written)
+    return entry._replace(start=start, end=end)
+
+
+def _anchored(entries: list[Entry], saved: Saved) -> list[Entry]:
+    """The entries with what the timeline tells of them before any edit."""
+    starts = {span.job: span.start for span in reversed(saved.timeline) if saved.offset is not None}
+    return [
+        entry._replace(written=starts.get(entry.names[0]), written_option=saved.options.get(entry.names[0]))
+        for entry in entries
+    ]
 
 
 def _object(row: Any) -> dict[str, Any]:
@@ -113,22 +148,30 @@ def _json_entry(row: dict[str, Any], problem: Problem) -> Entry:
     return Entry((name,), _text(row, "machine"), start, end, option)
 
 
+def _json_edge(row: dict[str, Any], key: str, problem: Problem) -> float:
+    clock, slot = _json_moment(row, key, problem)
+    if clock is not None:
+        return clock
+    if slot is None:
+        raise InputError(f"lacks its {key}; give {key}_slot")
+    return slot
+
+
 def _json_span(row: dict[str, Any], problem: Problem) -> Span | None:
     """None for one that does not fall on the problem's slots."""
     if row.get("state") not in STATES:
         raise InputError(f"{quoted(row.get('state'))} is no state; {suggestion(str(row.get('state')), STATES)}")
-    ends = [
-        slot if clock is None else clock for clock, slot in (_json_moment(row, k, problem) for k in ("start", "end"))
-    ]
-    if ends[0] is None or ends[1] is None:
-        raise InputError("lacks its start or its end; give start_slot and end_slot")
+    ends = [_json_edge(row, key, problem) for key in ("start", "end")]
     machine = _text(row, "machine") or problem.machines[0].name
     about = amount(row.get("power"), "power"), _text(row, "mode"), _text(row, "job")
     return None if ends[0] % 1 or ends[1] % 1 else Span(machine, row["state"], int(ends[0]), int(ends[1]), *about)
 
 
-def sheet_entries(sheets: list[Sheet], file: str, problem: Problem, date_order: str | None) -> list[Entry]:
+def sheet_entries(
+    sheets: list[Sheet], file: str, problem: Problem, date_order: str | None
+) -> tuple[list[Entry], Saved]:
     grid = _table(sheets, file)
+    saved = _recorded(grid, problem)
     grid.given_order = date_order or _order_within_horizon(grid, problem)
     slots = {key: grid.read(f"{key}_slot", lambda cell: whole_number(cell, "a slot")) for key in ("start", "end")}
     options = grid.read("option", lambda cell: whole_number(cell, "an option", 1) - 1 if is_number(cell) else None)
@@ -142,13 +185,26 @@ def sheet_entries(sheets: list[Sheet], file: str, problem: Problem, date_order: 
         moments = {}
         for key in ("start", "end"):
             with grid.at(number, key):
-                moments[key] = _sheet_moment(grid, number, key, slots[key].get(number), problem)
+                slot = slots[key][number] + (saved.offset or 0) if number in slots[key] else None
+                moments[key] = _sheet_moment(grid, number, key, slot, problem)
         if len(moments) == 2:
             name, machine = _unguarded(name, grid), _unguarded(machine, grid)
             names = (job_name(name, operation), name, cell_text(grid.cell(number, "name")))
             entries.append(Entry(names, machine or None, moments["start"], moments["end"], options.get(number)))
     grid.faults.raise_any()
-    return entries
+    return _anchored(entries, saved), saved
+
+
+def _recorded(grid: Grid, problem: Problem) -> Saved:
+    titles = [plain(cell_text(cell)) for cell in grid.head]
+    if plain(record.TITLE) not in titles:
+        return Saved()
+    at = titles.index(plain(record.TITLE))
+    cells = [cell_text(row[at]) for row in grid.rows.values() if at < len(row)]
+    if not any(cells):
+        return Saved()
+    found = record.read_record(cells)
+    return _saved(found.tree, grid.file, problem, grid.faults)._replace(is_damaged=not found.is_whole)
 
 
 def _order_within_horizon(grid: Grid, problem: Problem) -> str | None:

@@ -1,4 +1,4 @@
-"""The timeline of a plan's workbook, from the operator's switching list.
+"""The timeline of a workbook whose switching list was edited, or that has no column "Timeline".
 
 Job starts alone do not fix a plan: where machines share a limit, a peak or own generation, the checker's filling of
 one gap after another can differ from the one that was saved.
@@ -8,9 +8,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import product
 from typing import NamedTuple
 
+from wattplan.base import limits
 from wattplan.base.errors import warn
+from wattplan.base.text import printable
 from wattplan.checker import check
 from wattplan.model import Machine, Placement, Problem, Schedule, Span
 from wattplan.tables.cells import Cell, Sheet, cell_text
@@ -44,13 +47,38 @@ def saved_timeline(sheets: list[Sheet], jobs: Sequence[Placement], problem: Prob
     return []
 
 
-def _switches(sheet: Sheet, problem: Problem) -> dict[str, list[Switch]] | None:
+def is_edited(sheets: list[Sheet], timeline: Sequence[Span], problem: Problem) -> bool:
+    """Whether a switching list has lost or changed something that the timeline has between the jobs."""
+    sheet = next((sheet for sheet in sheets if sheet.name == "Switching"), None)
+    if sheet is None or not timeline:
+        return False
+    told = {
+        (_tidy(name), _tidy(row.action), start, end)
+        for name, rows in (_switches(sheet, problem, limits.SLOTS) or {}).items()
+        for row in rows
+        for start, end in product(row.starts, row.ends)
+    }
+    for span in timeline:
+        actions = {"idle": ["Keep idling"], "start_up": ["Start up"], "shut_down": ["Shut down to " + str(span.mode)]}
+        actions["shut_down"].append("Shut down")
+        rows = {(_tidy(span.machine), _tidy(action), span.start, span.end) for action in actions.get(span.state, ())}
+        if rows and told.isdisjoint(rows):
+            return True
+    return False
+
+
+def _tidy(text: str) -> str:
+    return printable(" ".join(text.split()))
+
+
+def _switches(sheet: Sheet, problem: Problem, margin: int = 0) -> dict[str, list[Switch]] | None:
     """Each machine's rows, in order of time. None if one of them cannot be read."""
     head = [cell_text(cell).removesuffix(" slot") for cell in sheet.rows[0]]
     switches = defaultdict(list)
     for row in sheet.rows[1:]:
         cells = defaultdict[str, Cell](str, zip(head, row, strict=False))
-        switch = Switch(_slots(cells["Time"], problem), _slots(cells["Until"], problem), cell_text(cells["Action"]))
+        starts, ends = (_slots(cells[key], problem, margin) for key in ("Time", "Until"))
+        switch = Switch(starts, ends, cell_text(cells["Action"]))
         if not switch.starts or not switch.ends:
             return None
         switches[cell_text(cells["Machine"])].append(switch)
@@ -58,11 +86,12 @@ def _switches(sheet: Sheet, problem: Problem) -> dict[str, list[Switch]] | None:
     return defaultdict(list, {names.get(name, name): rows for name, rows in switches.items()})
 
 
-def _slots(cell: Cell, problem: Problem) -> set[int]:
+def _slots(cell: Cell, problem: Problem, margin: int) -> set[int]:
+    """They may lie `margin` slots outside the horizon."""
     clock, positions = problem.clock, [cell] if isinstance(cell, int | float) else []
     if clock and problem.has_times and isinstance(cell, date) and (typed := to_datetime(cell, DAY_FIRST)):
         positions = [clock.position(typed.replace(tzinfo=clock.zone, fold=fold)) for fold in (0, 1)]
-    return {int(slot) for slot in positions if 0 <= slot <= problem.slots and not slot % 1}
+    return {int(slot) for slot in positions if -margin <= slot <= problem.slots + margin and not slot % 1}
 
 
 def _runs_agree(switches: dict[str, list[Switch]], jobs: Sequence[Placement]) -> bool:

@@ -19,6 +19,7 @@ class Column(NamedTuple):
     name: str
     kind: Kind = "text"
     unit: str | None = None
+    is_hidden: bool = False  # in a workbook
 
     @property
     def title(self) -> str:

@@ -62,7 +62,7 @@ class Workbook:
                 # The unit goes on a second line, beside the filter button.
                 header = max(cell_len(column.name[:18]) + 3, len(column.unit or "") + 5)
                 widest = max((cell_len(column.text(row[at])) for row in rows[:1000]), default=0)
-                sheet.set_column(at, at, min(max(header, widest) + 2, 50))
+                sheet.set_column(at, at, min(max(header, widest) + 2, 50), None, {"hidden": column.is_hidden})
             for start, colour in (tints or {}).items():
                 rule = {"type": "text", "criteria": "begins with", "value": start}
                 tint = self._book.add_format({"bg_color": colour, "font_color": "white" if colour == BLUE else INK})

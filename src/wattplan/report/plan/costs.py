@@ -14,9 +14,10 @@ PARTS = {
     "labour": "Labour",
     "starts": "Cost of starts",
     "lateness": "Lateness",
+    "moves": "Moves",
     "demand": "Demand charge",
 }
-UNSPREAD_PARTS = ("starts", "lateness", "demand")  # these belong to no slot
+UNSPREAD_PARTS = ("starts", "lateness", "moves", "demand")  # these belong to no slot
 
 
 def state_table(outcome: Outcome) -> Table:
@@ -30,7 +31,7 @@ def state_table(outcome: Outcome) -> Table:
             rows.append(["Jobs" if state == "on" else look.label, *_sums(problem, own)])
     if bill is None:
         return Table("Cost by state", columns, rows)
-    rows += [[PARTS[part], None, None, bill.parts[part]] for part in UNSPREAD_PARTS if bill.parts[part]]
+    rows += [[PARTS[part], None, None, bill.parts[part]] for part in UNSPREAD_PARTS if bill.parts.get(part)]
     return Table("Cost by state", columns, rows, ["Total", None, bill.energy, bill.cost])
 
 
@@ -54,6 +55,6 @@ def cost_tables(outcome: Outcome) -> list[Table]:
             [name, sum(step.state == "on" for step in lane), *_sums(problem, lane)[1:]]
             for name, lane in lanes(outcome).items()
         ]
-        rows += [[PARTS[part], None, None, bill.parts[part]] for part in UNSPREAD_PARTS if bill.parts[part]]
+        rows += [[PARTS[part], None, None, bill.parts[part]] for part in UNSPREAD_PARTS if bill.parts.get(part)]
         tables.append(Table("Cost by machine", columns, rows, ["Total", len(outcome.jobs), bill.energy, bill.cost]))
     return tables

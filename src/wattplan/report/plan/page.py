@@ -10,6 +10,7 @@ from wattplan.report.formats.numbers import moment
 from wattplan.report.formats.table import Column, Table
 from wattplan.report.plan import summary
 from wattplan.report.plan.activities import blocked, lanes, site_loads, time_limits
+from wattplan.report.plan.changes import change_table
 from wattplan.report.plan.costs import cost_tables
 from wattplan.report.plan.tables import job_table
 
@@ -38,6 +39,7 @@ def _common(outcome: Outcome) -> dict[str, Any]:
         "standing": summary.standing(outcome),
         "facts": summary.facts(outcome),
         "notes": outcome.notes,
+        "changes": change_table(outcome),
         "jobs": _jobs(outcome),
     }
 

@@ -69,7 +69,7 @@ def facts(outcome: Outcome) -> list[Fact]:
     if bill is None:
         return []
     real = problem.clock is not None
-    found = [money_fact("Cost", bill.cost, problem), *_saving(outcome)]
+    found = [money_fact("Cost", bill.cost, problem), *_saving(outcome), *_change(outcome)]
     found.append(Fact("Energy", bill.energy, number(bill.energy, 1), "kWh" if real else None))
     if bill.energy:
         paid = bill.parts["electricity"] / (float(bill.load.sum()) * problem.price_factor)
@@ -94,6 +94,14 @@ def _saving(outcome: Outcome) -> list[Fact]:
     size = "" if share is None else f"{percent(abs(share))} "
     note = f"{size}against {reference.name} ({money(reference.cost, outcome.problem.currency)})"
     return [money_fact("Extra cost" if dearer else "Saving", abs(saving), outcome.problem, note)]
+
+
+def _change(outcome: Outcome) -> list[Fact]:
+    changes, problem = outcome.changes, outcome.problem
+    if changes is None or not changes.moved or changes.saving is None or changes.kept_cost is None:
+        return []
+    note = f"against keeping the earlier plan ({money(changes.kept_cost, problem.currency)})"
+    return [money_fact("Moving saves" if changes.saving >= 0 else "Moving costs", abs(changes.saving), problem, note)]
 
 
 def _peak(outcome: Outcome, bill: Bill) -> list[Fact]:

@@ -9,6 +9,7 @@ import numpy as np
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted, suggestion
 from wattplan.checker.bill import Supply
+from wattplan.files.plans import record
 from wattplan.model import Machine, Outcome, Problem
 from wattplan.report.formats.table import Cell, Column, Table
 from wattplan.report.plan.activities import Activity, job_totals, lanes, machine_loads, site_loads
@@ -57,6 +58,15 @@ def job_table(outcome: Outcome) -> Table:
         cost_column(problem): [run.cost for run in runs],
     }
     return Table.of_columns("Jobs", cells | _job_emissions(outcome) | _job_limits(problem, runs))
+
+
+def saved_job_table(outcome: Outcome) -> Table:
+    """With a last column from which the whole plan is read back."""
+    table, cells = job_table(outcome), record.cells_of(outcome)
+    if not cells:
+        return table
+    rows = [[*row, cell] for row, cell in zip(table.rows, cells, strict=True)]
+    return Table(table.title, [*table.columns, Column(record.TITLE, is_hidden=True)], rows)
 
 
 def _job_emissions(outcome: Outcome) -> Cells:

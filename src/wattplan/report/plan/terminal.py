@@ -15,6 +15,7 @@ from wattplan.report.formats.numbers import moment
 from wattplan.report.formats.table import Cell, Column, Table
 from wattplan.report.plan import summary
 from wattplan.report.plan.activities import Activity, lanes
+from wattplan.report.plan.changes import change_table
 from wattplan.report.plan.costs import PARTS
 from wattplan.report.plan.tables import cost_column, measure
 from wattplan.report.plan.terminal_chart import chart_lines
@@ -32,6 +33,10 @@ def show(outcome: Outcome, console: Console) -> None:
         for line in chart_lines(outcome, console.width, console.options.ascii_only):
             console.print(line, soft_wrap=True)
         console.print()
+        if changes := change_table(outcome):
+            show_line(console, "Changes since the earlier plan", "bold underline")
+            show_table(changes, console)
+            console.print()
         show_facts(_facts(outcome), console)
     show_standing(summary.standing(outcome), outcome.notes, console)
 

@@ -4,8 +4,9 @@ from wattplan.model import Outcome
 from wattplan.report.formats import style
 from wattplan.report.formats.workbook import Workbook
 from wattplan.report.plan import summary
+from wattplan.report.plan.changes import change_table
 from wattplan.report.plan.costs import cost_tables
-from wattplan.report.plan.tables import job_table, lane_table, load_table, switching_table
+from wattplan.report.plan.tables import lane_table, load_table, saved_job_table, switching_table
 
 MOST_CHARTED = 10_000  # slots; a longer chart makes a spreadsheet slow
 
@@ -15,7 +16,9 @@ def workbook(outcome: Outcome) -> bytes:
     lines = [summary.scope(problem), *f"{standing.headline}. {standing.detail}".split("\n"), *outcome.notes]
     book = Workbook()
     book.add_summary(summary.title(problem), lines, summary.facts(outcome), cost_tables(outcome))
-    book.add_table(job_table(outcome))
+    book.add_table(saved_job_table(outcome))
+    if changes := change_table(outcome):
+        book.add_table(changes)
     book.add_table(switching_table(outcome))
     if len(problem.machines) > 1:
         tints = {look.label: look.colour for state, look in style.LOOKS.items() if state != "off"}
