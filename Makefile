@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint test-bounds
+.PHONY: demo test lint test-bounds test-lowest
 
 demo: .venv/installed
 	$(BIN)/wattplan solve examples/furnace-week.toml
@@ -19,6 +19,15 @@ lint: .venv/installed-dev
 # Numba's cache does not know whether indices are checked, so this run has a cache of its own.
 test-bounds: .venv/installed-dev
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/checked-kernels $(BIN)/pytest -q tests/engine
+
+# The lowest version of each library that pyproject.toml allows, in an environment and with a kernel cache of its own.
+LOWEST := .venv/lowest
+test-lowest: export NUMBA_CACHE_DIR = $(abspath $(LOWEST))/kernels
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST)/bin/python --resolution lowest-direct --editable ".[dev]"
+	$(LOWEST)/bin/pytest -q -rs $(TESTS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,6 +1,10 @@
 import json
 import re
 import shlex
+import shutil
+import ssl
+import subprocess
+import sys
 import threading
 from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -20,6 +24,7 @@ from wattplan.prices.reading.files import read_series
 TOKEN = "made-up-token"
 DAY = "--from 2024-10-27 --to 2024-10-27"
 ENTSOE = f"BE {DAY} --source entsoe"
+FIRST_HOUR = "2024-10-26T22:00", "2024-10-26T23:00"
 
 
 def made_up_prices(query):
@@ -45,7 +50,7 @@ class Handler(BaseHTTPRequestHandler):
         if isinstance(reply, str):
             return
         status, body, headers = reply
-        self.send_response(status)
+        self.send_response_only(status)
         for header in headers.items():
             self.send_header(*header)
         self.end_headers()
@@ -118,6 +123,10 @@ def test_passing_faults_are_retried_after_the_pause_asked_for(service):
         (ENTSOE, [(401, TOKEN, {})], "check ENTSOE_TOKEN"),
         (ENTSOE, [(429, "", {})], "ten minutes"),
         (ENTSOE, [(302, "", {"Location": "/elsewhere"})], "HTTP 302"),
+        (ENTSOE, [(301, "", {"Location": f"/new?securityToken={TOKEN}"})], "redirects to /new (HTTP 301)"),
+        (ENTSOE, [(307, "", {"Location": f"/{TOKEN}/"})], "redirects to another address"),
+        (ENTSOE, [(200, a44(time_series(*FIRST_HOUR, 15, {1: 9}, sequence=2)), {})], "only a second auction"),
+        (ENTSOE, [(503, "", {"Retry-After": "Fri, 01 Jan 2100 00:00:00 GMT"})], "asks for a pause"),
         (ENTSOE, ["hang up"] * 4, "could not be reached"),
         (f"DE-L {DAY}", [], 'did you mean "DE-LU"'),
         ("FR --from 27.10.2024", [], "YYYY-MM-DD"),
@@ -131,6 +140,53 @@ def test_a_failure_is_one_message_and_leaves_the_old_file(service, line, replies
     assert (result.exit_code, len(service.queries), Path("out.csv").read_text()) == (2, len(replies), "old")
     assert said in result.stderr
     assert TOKEN not in result.output
+
+
+def test_a_pause_given_as_a_date_is_measured_by_the_services_clock(service):
+    headers = {"Date": "Sun, 27 Oct 2024 10:00:00 GMT", "Retry-After": "Sun, 27 Oct 2024 10:00:40 GMT"}
+    service.replies = [(429, "", headers), (503, "", {"Retry-After": "soon"})]
+    assert service.run(ENTSOE).exit_code == 0
+    assert service.pauses[-2:] == [40, 5]
+
+
+def test_a_part_with_only_the_second_auction_is_not_spliced_in(service):
+    first = a44(time_series("2023-12-31T23:00", "2024-01-28T23:00", 60, {1: 5}, sequence=1))
+    second = a44(time_series("2024-01-28T23:00", "2024-01-29T23:00", 15, {1: 9}, sequence=2))
+    service.replies = [(200, first, {}), (200, second, {})]
+    assert "only a second auction" in service.run("BE --from 2024-01-01 --to 2024-01-29 --source entsoe").stderr
+    assert read_series("out.csv").values.tolist() == [5] * 28 * 24
+
+
+@pytest.mark.parametrize(
+    ("variable", "value", "said"),
+    [
+        ("all_proxy", "socks5://127.0.0.1:{port}", "httpx[socks]"),
+        ("all_proxy", "socks4://me:secret@127.0.0.1:{port}", "the proxy setting"),
+        ("SSL_CERT_FILE", "missing.pem", "SSL_CERT_FILE"),
+    ],
+)
+def test_an_unusable_setting_is_named(service, monkeypatch, variable, value, said):
+    monkeypatch.setitem(sys.modules, "socksio", None)
+    monkeypatch.setenv(variable, value.format(port=service.server_port))
+    result = service.run(ENTSOE)
+    assert (result.exit_code, service.queries) == (2, [])
+    assert said in result.stderr
+    assert "secret" not in result.stderr
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
+def test_an_untrusted_certificate_is_named_with_a_remedy_that_works(service, monkeypatch):
+    make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out own.pem"
+    subprocess.run([*make.split(), "-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"], check=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain("own.pem", "key.pem")
+    accept = service.socket.accept
+    service.get_request = lambda: (context.wrap_socket(accept()[0], server_side=True), ("127.0.0.1", 0))
+    line = ["fetch", "--out", "out.csv", *ENTSOE.split(), "--url", f"https://127.0.0.1:{service.server_port}/"]
+    assert "certificate is not trusted" in CliRunner().invoke(app, line).stderr
+    assert not any(service.pauses) and not service.queries
+    monkeypatch.setenv("SSL_CERT_FILE", "own.pem")
+    assert CliRunner().invoke(app, line).exit_code == 0
 
 
 def test_silence_and_size_are_bounded(service, monkeypatch):

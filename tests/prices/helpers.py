@@ -2,7 +2,7 @@
 
 import json
 import math
-from datetime import UTC, timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -44,6 +44,15 @@ def brief(series):
 
 def lines(header, rows):
     return "\n".join([header, *rows]) + "\n"
+
+
+def times(first, minutes, count):
+    return [datetime.fromisoformat(first) + timedelta(minutes=minutes * step) for step in range(count)]
+
+
+def series_file(header, values, first="2025-07-14 00:00Z", minutes=60):
+    rows = zip(times(first, minutes, len(values)), values, strict=True)
+    return lines(f"time,{header}", [f"{at.isoformat()},{value}" for at, value in rows])
 
 
 def a44(*series):

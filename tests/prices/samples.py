@@ -198,6 +198,43 @@ SAMPLES = {
             *(f'D,DISPATCH,PRICE,5,"2026/01/21 15:{end}:00",NSW1,{run},{end + run},"2026/01/21 15:20:06"'
               for end in (25, 30) for run in (0, 1)), 'C,"END OF REPORT",9']),
         "AEMO", "AUD/MWh", ("2026-01-21 05:20", 5, [25, 30])),
+    "aemo, one dispatch interval": Sample(
+        lines("C,NEMP.WORLD,DISPATCHIS,AEMO,PUBLIC,2026/01/21,15:20:11", [
+            "I,DISPATCH,PRICE,5,SETTLEMENTDATE,RUNNO,REGIONID,DISPATCHINTERVAL,INTERVENTION,RRP",
+            'D,DISPATCH,PRICE,5,"2026/01/21 15:25:00",1,SA1,20260121137,0,-8.5']),
+        "AEMO", "AUD/MWh", ("2026-01-21 05:20", 5, [-8.5])),
+    "aemo, one trading interval of the old length": Sample(
+        lines("I,TRADING,PRICE,2,SETTLEMENTDATE,RUNNO,REGIONID,PERIODID,RRP", ['D,TRADING,PRICE,2,"2020/01/22 00:00:00",1,SA1,48,7']),
+        "AEMO", "AUD/MWh", ("2020-01-21 13:30", 30, [7])),
+    "aemo, pre-dispatch, with a run number that looks like a time": Sample(
+        lines("I,PREDISPATCH,REGION_PRICES,2,PREDISPATCHSEQNO,RUNNO,REGIONID,PERIODID,INTERVENTION,RRP,LASTCHANGED,DATETIME", [
+            f'D,PREDISPATCH,REGION_PRICES,2,2025071440,1,NSW1,0{n},0,{n},"2025/07/14 12:01:00","2025/07/14 {end}:00"'
+            for n, end in ((1, "12:30"), (2, "13:00"))]),
+        "AEMO", "AUD/MWh", ("2025-07-14 02:00", 30, [1, 2])),
+    "aemo, five-minute pre-dispatch": Sample(
+        lines("I,P5MIN,REGIONSOLUTION,10,RUN_DATETIME,INTERVENTION,INTERVAL_DATETIME,REGIONID,RRP", [
+            'D,P5MIN,REGIONSOLUTION,10,"2026/01/19 21:40:00",0,"2026/01/19 21:45:00",NSW1,3']),
+        "AEMO", "AUD/MWh", ("2026-01-19 11:40", 5, [3])),
+    "miso, dated in the title, on standard time in July": Sample(
+        lines("Day Ahead Market ExPost LMPs", [
+            "07/04/2025", "", ",,,All Hours-Ending are Eastern Standard Time (EST)",
+            "Node,Type,Value," + ",".join(f"HE {hour}" for hour in DAY),
+            *(f"{node},Hub,{part}," + ",".join(str(hour + extra) for hour in DAY)
+              for node, part, extra in (("A.HUB", "LMP", 0), ("A.HUB", "MCC", 50), ("B.HUB", "LMP", 70)))]),
+        "MISO", USD, ("2025-07-04 05:00", 60, DAY), {"select": "A.HUB"}),
+    "pse": Sample(
+        {"value": [{"dtime": f"2025-07-01 12:{end}:00", "period": f"12:{end - 15:02} - 12:{end}", "rce_pln": end,
+                    "dtime_utc": f"2025-07-01 10:{end}:00", "business_date": "2025-07-01"} for end in (15, 30)]},
+        "PSE", "PLN/MWh", ("2025-07-01 10:00", 15, [15, 30])),
+    "nyiso, custom report": Sample(
+        lines("Eastern Date Hour,Zone Name,Zone PTID,DAM Zonal LBMP", [
+            f"2024/01/02 0{hour}:00:00,{name},{number},{hour + number}" for hour in (0, 1) for name, number in (("WEST", 10), ("NORTH", 20))]),
+        "NYISO", USD, ("2024-01-02 05:00", 60, [10, 11]), {"select": "WEST"}),
+    "omie, report with a row for each period": Sample(
+        lines("OMIE - Mercado de electricidad;Fecha Emisión :14/11/2025 - 13:10;;15/11/2025;Precios del mercado diario;;", [
+            "", "Fecha;Periodo;Precio marginal en el sistema español (EUR/MWh);Precio marginal en el sistema portugués (EUR/MWh);",
+            *(f"15/11/2025;H{n // 4 + 1}Q{n % 4 + 1};{n},50;1,00;" for n in range(96))]),
+        "OMIE", EUR, ("2025-11-14 23:00", 15, [n + 0.5 for n in range(96)]), {"select": "español"}),
     "carbon, Great Britain": Sample(
         {"data": [{"from": "2017-10-01T11:30Z", "to": "2017-10-01T12:00Z",
                    "intensity": {"forecast": 145, "actual": None, "index": "low"}}]},

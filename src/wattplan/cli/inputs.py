@@ -56,6 +56,12 @@ class Inputs:
     timezone: Annotated[str | None, _option("--timezone", "ZONE", _TIME, "Your clock, such as Europe/Berlin.")] = None
     select: Annotated[list[str] | None, _option("--select", "TEXT", _PRICES, "The column, zone or node.")] = None
     unit: Annotated[str | None, _option("--unit", "UNIT", _PRICES, "Such as EUR/MWh, if the file has none.")] = None
+    stamps: Annotated[
+        str | None, _option("--stamps", "EDGE", _PRICES, "start or end: what the time of a row marks.")
+    ] = None
+    missing: Annotated[
+        str | None, _option("--missing", "NUMBER", _PRICES, "What stands for not known, such as -9999; or none.")
+    ] = None
     date_order: Annotated[
         str | None, _option("--date-order", "ORDER", _PRICES, "day-first or month-first, also for the order list.")
     ] = None
@@ -72,7 +78,7 @@ class Inputs:
 
     def changes(self) -> dict[str, Any]:
         """The keys of a problem file that these options replace."""
-        prices = _given(file=self.prices, select=self.select, unit=self.unit)
+        prices = _given(file=self.prices, select=self.select, unit=self.unit, stamps=self.stamps, missing=self.missing)
         jobs = _given(file=self.jobs, columns=self._columns(), sheet=self.sheet, repeats=self.repeats)
         jobs |= _given(duration_unit=self.duration_unit)
         keys = _given(slot=self.slot, timezone=self.timezone, date_order=self.date_order)

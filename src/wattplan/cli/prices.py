@@ -27,21 +27,37 @@ def prices(
     date_order: Annotated[
         Literal["day-first", "month-first"] | None, typer.Option(help="How to read a date such as 03/06/2024.")
     ] = None,
+    stamps: Annotated[Literal["start", "end"] | None, typer.Option(help="What the time of a row marks.")] = None,
+    meter: Annotated[
+        Literal["total", "interval"] | None, typer.Option(help="Whether kWh are a running total, or each row's own.")
+    ] = None,
+    missing: Annotated[
+        str | None, typer.Option(metavar="NUMBER", help="What stands for not known, such as -9999; or none.")
+    ] = None,
     kind: Annotated[Literal["price", "power", "carbon"], typer.Option(help="What the file holds.")] = "price",
 ) -> None:
     """Show how a price file is read."""
     from functools import partial
 
     from wattplan.base.disk import read_bytes
+    from wattplan.prices.reading.answers import missing_value
     from wattplan.prices.reading.files import read_series
     from wattplan.prices.tariffs.urdb import is_urdb
 
     contents = [(str(path), read_bytes(path)) for path in files[:1]]
     read = partial(
-        read_series, contents + files[1:], select=select, timezone=timezone, unit=unit, date_order=date_order
+        read_series,
+        contents + files[1:],
+        select=select,
+        timezone=timezone,
+        unit=unit,
+        date_order=date_order,
+        stamps=stamps,
+        meter=meter,
+        missing=None if missing is None else missing_value(missing),
     )
     if len(files) == 1 and is_urdb(contents[0][1]):
-        series = _rate_this_year(*contents[0], select, timezone)
+        series = _rate_this_year(*contents[0], select, timezone, unit)
     else:
         try:
             series = read(kind=kind)
@@ -52,14 +68,16 @@ def prices(
     print(_json(series) if as_json else summary(series))
 
 
-def _rate_this_year(name: str, data: bytes, select: list[str] | None, timezone: str | None) -> "Series":
+def _rate_this_year(
+    name: str, data: bytes, select: list[str] | None, timezone: str | None, unit: str | None
+) -> "Series":
     from datetime import datetime, timedelta
 
     from wattplan.prices.series import Series
     from wattplan.prices.tariffs.urdb import read_urdb
     from wattplan.tables.zones import zone
 
-    tariff = read_urdb(data, name, select)
+    tariff = read_urdb(data, name, select, unit)
     start, hour = datetime(datetime.now().year, 1, 1, tzinfo=zone(timezone or "UTC")), timedelta(hours=1)
     values = tariff.per_slot(start, hour, (start.replace(year=start.year + 1) - start) // hour)
     return Series(

@@ -7,6 +7,7 @@ from wattplan.base import limits
 from wattplan.base.errors import InputError
 
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
+_DEPTH = 3
 
 
 def is_zip(data: bytes) -> bool:
@@ -25,18 +26,26 @@ def open_zip(data: bytes, name: str) -> zipfile.ZipFile:
 
 
 def members(data: bytes, name: str) -> list[tuple[str, bytes]]:
-    """The files in an archive, as markets hand them out. Any other file, a workbook too, stands for itself."""
-    if not is_zip(data):
-        return [(name, data)]
-    with open_zip(data, name) as archive:
-        if _WORKBOOK_PARTS & set(archive.namelist()):
-            return [(name, data)]
-        files = [item for item in archive.infolist() if item.file_size and not item.filename.startswith("__MACOSX")]
-        if not files:
-            raise InputError(f"{name}: is empty; download it again")
-        size = sum(item.file_size for item in files)
-        limits.within(size, limits.FILE_BYTES, f"unpacked bytes in {name}", "export a smaller part")
-        return [(f"{name}/{item.filename}", _unpack(archive, item, name)) for item in files]
+    """The files in an archive and in the archives inside it. Any other file, a workbook too, stands for itself."""
+    files, waiting, size, count = [], [(name, data, 0)], 0, 0
+    while waiting:
+        path, content, depth = waiting.pop()
+        if not is_zip(content):
+            files.append((path, content))
+            continue
+        with open_zip(content, path) as archive:
+            if _WORKBOOK_PARTS & set(archive.namelist()):
+                files.append((path, content))
+                continue
+            limits.within(depth + 1, _DEPTH, f"zips inside each other in {name}", "unpack it first")
+            items = [item for item in archive.infolist() if item.file_size and not item.filename.startswith("__MACOSX")]
+            if not items:
+                raise InputError(f"{path}: is empty; download it again")
+            size, count = size + sum(item.file_size for item in items), count + len(items)
+            limits.within(size, limits.FILE_BYTES, f"unpacked bytes in {name}", "export a smaller part")
+            limits.within(count, limits.PACKED_FILES, f"files in {name}", "pack fewer")
+            waiting += [(f"{path}/{item.filename}", _unpack(archive, item, path), depth + 1) for item in items[::-1]]
+    return files
 
 
 def _unpack(archive: zipfile.ZipFile, item: zipfile.ZipInfo, name: str) -> bytes:

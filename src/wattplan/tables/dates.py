@@ -37,6 +37,7 @@ _STAMP = re.compile(
     rf"|\d\d?\.?[- ]?{_WORD}\.?[- ]?(?:\d{{4}}|\d\d)|{_WORD}\.? \d\d?,? \d{{4}})"
     r"(?:(?:[Tt_:]|,? (?:- )?|(?<=\d{8}))(\d.{0,45}))?"
 )
+_EAST_ASIAN = re.compile(r"^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 _TIME = re.compile(
     r"(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d)([.,]\d{1,9})?)?|(?= ?(?:[ap]\.?m|uhr|h$)))"
     r" ?(?:([ap])\.? ?m\.?|uhr|h)? ?\(?([a-z]{1,4})? ?(?:([-+])(\d\d?)(?::?([0-5]\d))?)?\)?"
@@ -119,7 +120,7 @@ def _dates(cells: Iterable[Cell]) -> Iterable[str]:
 def _parts(cell: Cell) -> re.Match[str] | None:
     if not isinstance(cell, str) or len(cell) > 100:
         return None
-    return _STAMP.fullmatch(cell) or _STAMP.fullmatch(" ".join(cell.split()))
+    return _STAMP.fullmatch(cell) or _STAMP.fullmatch(" ".join(_EAST_ASIAN.sub(r"\1-\2-\3 ", cell).split()))
 
 
 @lru_cache(maxsize=20_000)

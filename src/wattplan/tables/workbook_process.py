@@ -28,7 +28,7 @@ def _has_errors(data: bytes) -> bool:
 
 
 def main(cells_left: int) -> None:
-    with suppress(ImportError, ValueError, OSError):  # not every system has such a cap
+    with suppress(ImportError, ValueError, OSError):  # Windows has no such cap, and macOS does not keep to it
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))

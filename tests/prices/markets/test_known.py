@@ -1,7 +1,11 @@
+import io
+import zipfile
+
 import pytest
 
 from tests.prices.helpers import a44, as_bytes, brief, lines, read, read_warned, refusal, time_series
-from tests.prices.samples import NEW_ENTSOE, OCTOPUS, SAMPLES
+from tests.prices.samples import NEW_ENTSOE, NYISO, OCTOPUS, SAMPLES
+from wattplan.base import limits
 
 HOUR = "2024-10-05T22:00", "2024-10-05T23:00"
 
@@ -97,9 +101,63 @@ def test_a_missing_second_pass_is_a_gap_though_the_labels_run_on():
     assert "2023-10-29" in warnings
 
 
-def test_one_page_of_a_longer_reply_is_said():
-    sample = SAMPLES["octopus, JSON, newest first"]
-    assert "one page" in read_warned({**sample.content, "next": "page 2"}, **sample.options)[1]
+def test_a_file_with_only_the_second_auction_does_not_fill_in_for_the_first():
+    later = "2024-10-05T23:00", "2024-10-06T00:00"
+    first, second = time_series(*HOUR, 60, {1: 5}, sequence=1), time_series(*later, 15, {1: 8}, sequence=2)
+    series, warnings = read_warned(a44(second), a44(first))
+    assert brief(series) == ("2024-10-05 22:00", 60, [5])
+    assert '"file1": left out' in warnings
+
+
+def test_an_unnumbered_second_auction_is_known_by_its_step_on_a_day_without_the_first():
+    later, code = ("2024-10-05T23:00", "2024-10-06T00:00"), "10Y1001A1001A82H"
+    document = a44(time_series(*HOUR, 60, {1: 5}, code=code), time_series(*later, 15, {1: 8}, code=code))
+    assert brief(read(document)) == ("2024-10-05 22:00", 60, [5])
+
+
+@pytest.mark.parametrize(
+    ("ends", "values"),
+    [
+        (("00:05", "00:15", "00:30"), [0, 1, 1, 2, 2, 2]),
+        (("00:05", "00:10", "00:15", "00:30", "00:45"), [0, 1, 2, 3, 3, 3, 4, 4, 4]),
+    ],
+)
+def test_nyiso_goes_on_in_advisory_quarter_hours(ends, values):
+    rows = [f"01/02/2024 {end}:00,WEST,1,{price},0,0" for price, end in enumerate(ends)]
+    series, warnings = read_warned(lines(NYISO, rows))
+    assert brief(series) == ("2024-01-02 05:00", 5, values)
+    assert "advisory" in warnings
+    assert "no values" not in warnings
+
+
+def test_a_hole_inside_nyisos_day_stays_a_gap():
+    rows = [f"01/02/2024 00:{end}:00,WEST,1,{end},0,0" for end in (15, 30, 35)]
+    assert brief(read_warned(lines(NYISO, rows))[0])[2] == [15, None, None, 30, 35]
+
+
+def zipped(*contents):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, content in enumerate(contents):
+            archive.writestr(str(number), content)
+    return packed.getvalue()
+
+
+def test_aemos_zip_of_zips_of_one_interval_each(monkeypatch):
+    report = SAMPLES["aemo, one dispatch interval"].content
+    day = zipped(*(zipped(report.replace("15:25", f"15:{end}").replace("-8.5", str(end))) for end in (25, 30, 40)))
+    assert brief(read_warned(day)[0]) == ("2026-01-21 05:20", 5, [25, 30, None, 40])
+    assert "zips inside each other" in str(refusal(zipped(zipped(day))))
+    monkeypatch.setattr(limits, "FILE_BYTES", 10_000)
+    assert "unpacked bytes in file1" in str(refusal(zipped(*[zipped(" " * 4_000)] * 3)))
+
+
+def test_a_country_code_selects_its_column_and_an_empty_column_offers_the_others():
+    header = "Datum von;Datum bis;Österreich [€/MWh] Originalauflösungen;DE/AT/LU [€/MWh] Originalauflösungen"
+    content = lines(header, ["14.07.2025 00:00;14.07.2025 01:00;80,5;-"])
+    assert brief(read(content, select="AT"))[2] == [80.5]
+    error = refusal(content, select="DE/AT/LU")
+    assert (error.ask, error.choices) == ("select", ("Österreich [€/MWh] Originalauflösungen",))
 
 
 def test_carbon_is_not_taken_for_prices():

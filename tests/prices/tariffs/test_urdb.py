@@ -19,11 +19,11 @@ def rate(**changes):
     }
 
 
-def read(tree, select=None):
+def read(tree, select=None, unit=None):
     data = json.dumps(tree).encode()
     assert is_urdb(data)
     with collect_warnings() as warnings:
-        return read_urdb(data, "rate.json", select), warnings
+        return read_urdb(data, "rate.json", select, unit), warnings
 
 
 @pytest.mark.parametrize("tree", [rate(), {"items": [rate()]}, json.dumps({"items": [rate()]})])
@@ -61,3 +61,20 @@ def test_one_of_several_rates():
     with pytest.raises(InputError, match="2 rates"):
         read(both)
     assert {price for _, price in read(both, "flat")[0].rates} == {1}
+
+
+@pytest.mark.parametrize(
+    "end", [1577880000, {"$date": "2020-01-01T12:00:00Z"}, {"$date": {"$numberLong": "1577880000000"}}]
+)
+def test_an_expired_rate_is_said(end):
+    assert "expired on 2020-01-01" in read(rate(enddate=end))[1][0]
+    assert read(rate(enddate=3999999999))[1] == []
+
+
+def test_the_currency_of_a_rate_from_abroad_is_asked_for():
+    assert read(rate(country="CAN"), unit="CAD/kWh")[0].unit == "CAD/kWh"
+    assert read(rate(country="USA"))[0].unit == "USD/kWh"
+    for country, unit in ("CAN", None), ("USA", "EUR/kWh"):
+        with pytest.raises(InputError) as caught:
+            read(rate(country=country), unit=unit)
+        assert caught.value.ask == "unit"

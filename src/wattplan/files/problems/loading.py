@@ -22,7 +22,7 @@ from wattplan.files.typed.syntax import parse
 Keys = Mapping[str, Any]
 FilePath = str | os.PathLike[str]
 _SOURCES = ("file", "values", "price", "periods", "value")
-_OF_A_SOURCE = (*_SOURCES, "select", "timezone", "date_order", "unit")
+_OF_A_SOURCE = (*_SOURCES, "select", "timezone", "date_order", "stamps", "missing", "unit")
 
 
 def load(

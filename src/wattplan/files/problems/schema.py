@@ -9,6 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from wattplan.files.typed import fields as kind
 from wattplan.files.typed.fields import is_list, is_timed, listing
+from wattplan.prices.reading.answers import Meter, Missing, Stamp, missing_value
 
 FORMAT = 1
 DateOrder = Literal["day-first", "month-first"]
@@ -49,6 +50,10 @@ class SourceKeys(Table):
     select: kind.Names | None = key("The column, zone or node, where the file holds several.")
     timezone: kind.Zone | None = key("The zone of the file's times, where it does not tell. Default: the plan's.")
     date_order: DateOrder | None = key("For this file. Default: the problem's.")
+    stamps: Stamp | None = key("What the one time of a row marks, where the file does not tell.")
+    missing: Annotated[Missing, BeforeValidator(missing_value)] | None = key(
+        'The number that the file has for "not known", such as -9999; or "none", if all are real.'
+    )
     unit: kind.Text | None = key("Default: the file's own; else kW, g/kWh or the unit of the prices.")
     values: kind.Numbers | None = key("One value for each slot.")
     holidays: kind.Holidays = key('For the periods: a code such as "DE-BY", and dates.', [])
@@ -77,6 +82,7 @@ class PricesKeys(SourceKeys):
 class SeriesKeys(SourceKeys):
     """A figure that varies with time: from a file, as values, or as a value with periods."""
 
+    meter: Meter | None = key("Whether a file's kWh are a running total, or the energy of each interval.")
     value: kind.Number | None = key("The value outside the periods.")
     periods: list[ValuePeriodKeys] = key("Times with another value.", [])
 

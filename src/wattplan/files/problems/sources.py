@@ -1,7 +1,7 @@
 """The files that prices and the site's series come from."""
 
 from wattplan.base.errors import InputError
-from wattplan.files.problems.schema import ProblemKeys, SourceKeys
+from wattplan.files.problems.schema import ProblemKeys, SeriesKeys, SourceKeys
 from wattplan.files.problems.series import Source
 from wattplan.prices.markets.known import Kind
 from wattplan.prices.reading.files import read_series
@@ -13,7 +13,7 @@ def read_source(files: list[tuple[str, bytes]], keys: SourceKeys, kind: Kind, pr
         if is_urdb(data):
             if len(files) > 1:
                 raise InputError(f"{name}: is a URDB rate, which covers all dates; give it alone")
-            return read_urdb(data, name, keys.select[0] if keys.select else None)
+            return read_urdb(data, name, keys.select[0] if keys.select else None, keys.unit)
     timezone = keys.timezone or problem.timezone
     return read_series(
         files,
@@ -21,5 +21,8 @@ def read_source(files: list[tuple[str, bytes]], keys: SourceKeys, kind: Kind, pr
         timezone=timezone,
         unit=keys.unit,
         date_order=keys.date_order or problem.date_order,
+        stamps=keys.stamps,
+        meter=keys.meter if isinstance(keys, SeriesKeys) else None,
+        missing=keys.missing,
         kind=kind,
     )

@@ -18,7 +18,7 @@ from wattplan.base.text import printable, quoted, suggestion
 from wattplan.model.clock import time_text
 from wattplan.prices.downloads.request import Reply, get
 from wattplan.prices.markets.areas import AREAS, Area, area
-from wattplan.prices.markets.entsoe import refusal
+from wattplan.prices.markets.entsoe import is_entsoe, lacks_main_auction, refusal
 from wattplan.prices.reading.files import read_series
 from wattplan.prices.series import Series
 from wattplan.tables.trees import load_json, load_xml
@@ -76,6 +76,11 @@ def _entsoe(url: str, place: Area, start: datetime, end: datetime) -> Part | Non
         return None
     if reason or reply.status != 200:
         raise _refused("ENTSO-E", reply, reason or "")
+    root = load_xml(body, "the reply of ENTSO-E")
+    if is_entsoe(root) and lacks_main_auction(root, "the reply of ENTSO-E"):
+        day = start.astimezone(zone(place.timezone)).date()
+        warn(f"ENTSO-E: its reply for the days from {day} holds only a second auction, which was left out")
+        return None
     return Part(reply.body, "ENTSO-E Transparency Platform")
 
 

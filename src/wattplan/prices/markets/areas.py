@@ -63,7 +63,14 @@ _AUSTRALIA = {"NSW1": "Sydney", "QLD1": "Brisbane", "SA1": "Adelaide", "TAS1": "
 _BY_KEY = {key(text): area for area in AREAS for text in (area.name, area.code)}
 _BY_KEY |= {key(name): Area(name, "", f"Australia/{city}") for name, city in _AUSTRALIA.items()}
 _BY_KEY |= dict.fromkeys(("de", "ger", "deutschlandluxemburg", "germanyluxembourg"), _BY_KEY["delu"])
-_BY_KEY |= {"spain": _BY_KEY["es"], "portugal": _BY_KEY["pt"], "ie": _BY_KEY["iesem"]}
+# In English and German, as exports head their columns.
+_COUNTRIES = """
+AT austria osterreich, BE belgium belgien, CH switzerland schweiz, CZ czechrepublic czechia tschechien,
+DK1 denmark1 danemark1, DK2 denmark2 danemark2, ES spain spanien, FI finland finnland, FR france frankreich,
+HU hungary ungarn, IE(SEM) ie, IT-North northernitaly italiennord, NL netherlands niederlande, NO2 norway2 norwegen2,
+PL poland polen, PT portugal, SE4 sweden4 schweden4, SI slovenia slowenien
+"""
+_BY_KEY |= {name: _BY_KEY[key(code)] for code, *names in map(str.split, _COUNTRIES.split(",")) for name in names}
 
 
 def area(text: str) -> Area | None:

@@ -17,6 +17,7 @@ from wattplan.tables.dates import DAY_FIRST, to_datetime
 
 _HEADERS = ["MTU start (UTC)", "MTU end (UTC)", "Day-ahead price", "Area", "Contract", "Sequence", "Unit"]
 _QUARTER_HOURS_BEGAN = datetime(2025, 9, 30, 22, tzinfo=UTC)
+_TWO_AUCTIONS = ("DE-LU", "DE-AT-LU", "AT")
 
 
 class _Period(NamedTuple):
@@ -55,11 +56,19 @@ def a44_table(root: Element, name: str) -> Table:
         rivals = steps[zone, contract, sequence, unit, str(period.start)]
         # Older documents tell two auctions apart only by their steps. The coupled one was hourly until October 2025.
         main = max(rivals) if period.start < _QUARTER_HOURS_BEGAN else min(rivals)
+        if period.start < _QUARTER_HOURS_BEGAN and zone in _TWO_AUCTIONS:  # also on a day that has only the second
+            main = timedelta(hours=1)
         sequence = f"Sequence {sequence or (1 if period.step == main else 2)}"
         rows += [[*point, zone, contract, sequence, unit] for point in _points(period, name)]
     if not rows:
         raise InputError(f"{name}: holds no prices; download it again once they are published")
     return replace(Table.of_rows(name, _HEADERS, rows, range(1, len(rows) + 1)), row_word="point", decimal=".")
+
+
+def lacks_main_auction(root: Element, name: str) -> bool:
+    table = a44_table(root, name)
+    labels = zip(*(table.columns[_HEADERS.index(header)] for header in ("Contract", "Sequence")), strict=True)
+    return ("Day-ahead", "Sequence 1") not in labels
 
 
 def _text(element: Element, path: str) -> str:

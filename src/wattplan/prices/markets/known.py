@@ -89,7 +89,7 @@ MARKETS = (
         marks=(".*timestamp|easterndatehour", ".*lbmp.*"),
         values=".*(lbmp|losses|congestion).*",
         default=".*lbmp.*",
-        places="name|ptid",
+        places="(zone)?(name|ptid)",
         unit="USD/MWh",
         clock="America/New_York",
         date_order=MONTH_FIRST,
@@ -137,6 +137,28 @@ MARKETS = (
         clock="UTC+10",
         date_order=DAY_FIRST,
         ending="always",
+    ),
+    Market(
+        "AEMO",
+        marks=("(interval)?datetime", "rrp", "regionid", "periodid|rundatetime|predispatchseqno"),
+        values="rrp",
+        prefer={"intervention": "0"},
+        unit="AUD/MWh",
+        clock="UTC+10",
+        date_order=DAY_FIRST,
+        ending="always",
+    ),
+    Market(
+        "MISO",
+        marks=("node", "type", "value", "hourlyvalue"),
+        values="hourlyvalue",
+        prefer={"value": "lmp"},
+        unit="USD/MWh",
+        clock="UTC-05:00",
+        date_order=MONTH_FIRST,
+    ),
+    Market(
+        "PSE", marks=("dtime(utc)?", "rcepln"), values="rcepln", unit="PLN/MWh", clock="Europe/Warsaw", ending="always"
     ),
     Market(
         "Carbon Intensity (Great Britain)",

@@ -1,1 +1,1 @@
-"""From the bytes of a file to a series: finding its table, its place and its values."""
+"""From the table of a file to its series: the place, the column, the unit and the numbers."""

@@ -29,9 +29,12 @@ class Rows:
     zone: str
     timezone: tzinfo | None
     averaged: int | None = None  # the seconds that rows of any length are averaged over
+    origins: Ints | None = None  # the table's row for each value, where they are not one for one
+    other_columns: tuple[str, ...] = ()  # what could be selected instead
 
 
 def joined(parts: list[Rows]) -> Series:
+    parts = _of_one_auction(parts)
     first = parts[0]
     name = first.table.name if len(parts) == 1 else f"{first.table.name} and {counted(len(parts) - 1, 'more file')}"
     zones = {part.zone.casefold(): part.zone for part in parts if part.zone}
@@ -41,7 +44,11 @@ def joined(parts: list[Rows]) -> Series:
     values = np.concatenate([part.values * _factor(part, first) for part in parts])
     rows = np.flatnonzero(~np.isnan(values))
     if not len(rows):
-        raise InputError(f"{name}: {listed([first.column])} holds no values; they may not be published yet")
+        message = f"{name}: {listed([first.column])} holds no values; they may not be published yet"
+        if first.other_columns:
+            message += f", or choose another column with --select: {listed(first.other_columns, 24)}"
+            raise InputError(message, ask="select", choices=first.other_columns)
+        raise InputError(message)
     starts, ends = np.concatenate([part.starts for part in parts]), np.concatenate([part.ends for part in parts])
     rows = rows[np.lexsort((ends[rows], starts[rows]))]
     starts, ends, values = starts[rows], ends[rows], values[rows]
@@ -78,6 +85,15 @@ def joined(parts: list[Rows]) -> Series:
     return series
 
 
+def _of_one_auction(parts: list[Rows]) -> list[Rows]:
+    """A second auction never fills in where the first is missing."""
+    main = [part for part in parts if not part.table.is_side_price]
+    if main and len(main) < len(parts):
+        names = listed(part.table.name for part in parts if part.table.is_side_price)
+        warn(f"{names}: left out, since the other files hold the market's main price and two are never mixed")
+    return main or parts
+
+
 def _factor(part: Rows, first: Rows) -> float:
     try:
         return 1.0 if part.unit == first.unit else price_factor(part.unit, first.unit)
@@ -90,7 +106,7 @@ def _place(parts: list[Rows], row: int) -> str:
         if row < len(part.values):
             break
         row -= len(part.values)
-    return part.table.place(row)
+    return part.table.place(row if part.origins is None else int(part.origins[row]))
 
 
 def _edges(starts: Ints, end: int, ends: Ints, averaged: int | None, name: str, local: tzinfo | None) -> Ints:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from wattplan.base.errors import warn
 from wattplan.base.text import listed
@@ -94,6 +95,7 @@ def _preferred(table: Table, column: int, pattern: str, selection: Selection) ->
         table = _one_of(table, column, selection)
         found = listed(_names(table, column))
         warn(f"{table.place(column=column)}: holds only {found}, which is not the market's main price")
+        return replace(table, is_side_price=True)
     return table
 
 

@@ -24,6 +24,9 @@ class Table:
     notes: str = ""  # the text round the table
     row_word: str = "row"
     decimal: str | None = None  # the mark that the file's format suggests
+    step: int | None = None  # the seconds that a row lasts, where the layout tells
+    share: float | None = None  # of a paged reply: how much of it this is
+    is_side_price: bool = False  # it holds only another price than the market's main one
 
     @classmethod
     def of_rows(cls, name: str, headers: list[str], rows: Sequence[Sequence[Cell]], numbers: Sequence[int]) -> "Table":

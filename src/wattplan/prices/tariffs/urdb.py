@@ -1,15 +1,18 @@
 """Rates from OpenEI's Utility Rate Database, as JSON."""
 
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import UTC, date, datetime, timedelta
 from itertools import groupby
 from typing import Any
 
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import listed, quoted
+from wattplan.base.units import price_unit
 from wattplan.prices.reading.choice import Selection
 from wattplan.prices.tariffs.calendar import Period
 from wattplan.prices.tariffs.time_of_use import Tariff
+from wattplan.prices.times.cells import epoch_seconds
+from wattplan.tables.dates import MONTH_FIRST, to_datetime
 from wattplan.tables.numbers import to_number
 from wattplan.tables.trees import load_json
 
@@ -41,6 +44,10 @@ _SYNONYMS = {
     "energyweekdaysched": "energyweekdayschedule",
     "energyweekendsched": "energyweekendschedule",
     "ratename": "name",
+    "demandreactpwrcharge": "demandreactivepowercharge",
+    "energykeyvals": "energyattrs",
+    "demandkeyvals": "demandattrs",
+    "fixedkeyvals": "fixedattrs",
 }
 
 
@@ -50,8 +57,11 @@ def is_urdb(data: bytes) -> bool:
     return text.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1] in b'{["' and any(key in text for key in keys)
 
 
-def read_urdb(data: bytes, name: str, select: str | Sequence[str] | None = None) -> Tariff:
-    """The energy charges of a rate, with a warning that names the charges that are left out."""
+def read_urdb(data: bytes, name: str, select: str | Sequence[str] | None = None, unit: str | None = None) -> Tariff:
+    """The energy charges of a rate, with a warning that names the charges that are left out.
+
+    Of `unit` only the currency counts, since the database's rates are all for a kWh.
+    """
     rate = _rate(data, name, select)
     structure = rate.get("energyratestructure")
     if not isinstance(structure, list) or not structure:
@@ -67,7 +77,33 @@ def read_urdb(data: bytes, name: str, select: str | Sequence[str] | None = None)
     left_out = dict.fromkeys(charge for key, charge in _LEFT_OUT.items() if _is_charged(rate.get(key)))
     if left_out:
         warn(f"{name}: only the energy charges are used; left out: {', '.join(left_out)}")
-    return Tariff("USD/kWh", rates, name=name)
+    if (last := _last_day(rate.get("enddate"))) and last < date.today():
+        warn(f"{name}: the rate expired on {last}; for a plan after that day, download the one that replaced it")
+    return Tariff(f"{_currency(rate, name, unit)}/kWh", rates, name=name)
+
+
+def _currency(rate: dict[str, Any], name: str, unit: str | None) -> str:
+    """A rate names its country, but not its money."""
+    country, given = rate.get("country"), price_unit(unit).currency if unit else None
+    is_american = str(country).upper() in ("USA", "US", "UNITED STATES")
+    if is_american and given not in (None, "USD"):
+        message = f"{name}: is in USD/kWh, but the unit was given as {unit}; leave the unit out, or correct it"
+        raise InputError(message, ask="unit", choices=["USD/kWh"])
+    if country and not is_american and not given:
+        message = f"{name}: is a rate of {quoted(country)}, and names no currency; give it with --unit, such as CAD/kWh"
+        raise InputError(message, ask="unit", choices=[f"{code}/kWh" for code in ("CAD", "MXN", "EUR", "GBP", "USD")])
+    return given or "USD"
+
+
+def _last_day(value: Any) -> date | None:
+    """The API counts seconds since 1970. The bulk download wraps a count or a text in objects."""
+    while isinstance(value, dict):
+        value = next(iter(value.values()), None)
+    if not isinstance(value, str | int | float):
+        return None
+    seconds = epoch_seconds(value)
+    moment = datetime.fromtimestamp(seconds, UTC) if seconds else to_datetime(value, MONTH_FIRST)
+    return moment.date() if moment else None
 
 
 def _rate(data: bytes, name: str, select: str | Sequence[str] | None) -> dict[str, Any]:
@@ -104,7 +140,7 @@ def _price(tiers: Any, place: str) -> float:
         prices.append(round(rate + adjustment, 12))
     if len(set(prices)) > 1:
         raise InputError(
-            f"{place}: is tiered by consumption ({listed(prices)} USD/kWh), so it has no price for each hour; "
+            f"{place}: is tiered by consumption ({listed(prices)} for a kWh), so it has no price for each hour; "
             "write the tier that your plant reaches as a time-of-use tariff"
         )
     return prices[0]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import product
 
 from wattplan.base.errors import InputError
 from wattplan.base.text import listed
@@ -25,11 +26,19 @@ _TIME = (
     "time|date|datum|^dat[ao]$|zeit|fecha|stamp|start|begin|from|^von|^to$|^bis|^end|mtu|day$|^tag|utc|epoch|unix|^ts?$"
 )
 _END = {"end", "ending", "ends", "to", "until", "till", "bis", "ende", "fin", "hasta", "tot", "slut", "he"}
-_START = {"start", "begin", "beginning", "from", "von", "anfang", "beginn", "debut", "desde"}
-_BOOKKEEPING = ".*(creat|updat|publi[sc]|modif|changed|issued|export|download|retriev|fetch|intradayperiod|tradingda).*"
+_END |= {"eind", "einde", "slutt", "fine", "fim", "koniec", "konec", "loppu"}
+_GLUED_END = (
+    "(intervall?|period(en)?|hour|delivery|date|time)end|^(end|eind|slut+)(time|date|zeit|datum|tijd|tid)|validto"
+)
+_START = {"start", "starts", "starting", "begin", "beginning", "from", "von", "anfang", "beginn", "debut", "desde"}
+BOOKKEEPING = (
+    ".*(creat|updat|publi[sc]|modif|changed|issued|export|download|retriev|fetch|generated|printed|erstellt|emision"
+    "|intradayperiod|tradingda|rundate).*|stand"
+)
 _HOUR = "(delivery|opr|trading)?(hours?|hr|he|h|stunde|heure|hora|ora|uur|hodina)(ending|beginning|ofday)?(utc|ces?t)?"
 _TIME_OF_DAY = "time|(uhr)?zeit|tid|klo|aika"
 _PERIOD = "(settlement|delivery|trading)?(period[oe]?|interval|quarter(hour)?|viertelstunde)"
+_PERIODS_A_DAY = {hours * parts for hours in (23, 24, 25) for parts in (1, 2, 4, 12)}
 ZONE_COLUMNS = "(timezone|zeitzone).{0,5}|tz"
 _REPEATED = "repeatedhour(flag)?|dstflag"
 _DATE_PARTS = ("year|jahr|annee|ano", "month|monat|mois|mes", "day|tag|jour|dia")
@@ -43,7 +52,7 @@ class TimeColumns:
     number: int | None = None  # beside a bare date: the number of the hour or period
     part: int | None = None  # the number of a part of the hour
     repeated: int | None = None  # a flag on the second pass of the autumn night
-    ending: bool = False  # the row's one time is its end
+    ending: bool | None = None  # whether the row's one time is its end, if the table or its source tells
     used: tuple[int, ...] = ()  # these and any other columns with times
 
     @property
@@ -54,6 +63,10 @@ class TimeColumns:
 
 def names_time(header: str) -> bool:
     return bool(re.search(_TIME, "".join(words(header))))
+
+
+def names_period(header: str) -> bool:
+    return bool(re.fullmatch(f"{_HOUR}|{_PERIOD}", "".join(words(header))))
 
 
 def with_parts_joined(table: Table) -> Table:
@@ -83,18 +96,55 @@ def time_columns(table: Table, market: Market) -> TimeColumns:
     periods = [index for index in table.find(_HOUR) + table.find(_PERIOD) if index not in dated + hours]
     periods = [index for index in periods if _most(table, index, period_number)]
     flags = table.find(_REPEATED)
-    usable = [index for index in dated if not re.fullmatch(_BOOKKEEPING, table.keys[index])] or dated
+    usable = [index for index in dated if not re.fullmatch(BOOKKEEPING, table.keys[index])] or dated
 
     # A date column that a spreadsheet has given the time 00:00 is still a date column.
     timed = [index for index in usable if any(map(_has_time, table.sample(index)))]
+    if not timed and not hours + periods:
+        periods = _unnamed_periods(table, usable[0], dated)
     if timed or not hours + periods:
         named = [index for index in usable if index in timed or _START & set(words(table.headers[index]))]
         found = _by_stamps(table, named if timed else usable, usable + hours)
+        if (shown := _shown_by_range(table, timed, hours)) is not None and found.end is None:
+            found = replace(found, ending=shown)
     else:
         stamp = next((index for index in usable if not _is_end(table, index)), usable[0])
         found = _by_hours(table, stamp, hours) if hours else _by_numbers(table, stamp, periods)
     used = (*dated, *hours, *periods, *flags, *table.find(ZONE_COLUMNS))
-    return replace(found, repeated=next(iter(flags), None), ending=found.ending or market.ending == "always", used=used)
+    ending = found.ending
+    if market.ending == "always" or (ending is None and market.marks):
+        ending = market.ending == "always"
+    elif ending is None and any(_START & set(words(table.headers[index])) for index in found.starts):
+        ending = False
+    return replace(found, repeated=next(iter(flags), None), ending=ending, used=used)
+
+
+def _unnamed_periods(table: Table, stamp: int, dated: list[int]) -> list[int]:
+    """A column that numbers the periods of each day, whatever language its header is in."""
+    days = len(set(table.columns[stamp]))
+    if 2 * days > len(table.numbers):
+        return []
+    for index in range(len(table.headers) - 1):  # the values come after it
+        if index not in dated and _most(table, index, period_number):
+            numbers = {int(number) for cell in set(table.columns[index]) if (number := period_number(cell))}
+            if len(numbers) in _PERIODS_A_DAY and min(numbers) <= 1 and max(numbers) - min(numbers) < len(numbers):
+                return [index]
+    return []
+
+
+def _shown_by_range(table: Table, timed: list[int], hours: list[int]) -> bool | None:
+    """Whether the stamps are the ends of a range of hours beside them, or its starts. None if they are neither."""
+    for stamp, column in product(timed[:4], hours[:4]):
+        votes = []
+        for cell, span in zip(table.columns[stamp][:50], table.columns[column], strict=False):
+            time, (start, end) = _first_moment(cell), map(since_midnight, hour_halves(span))
+            if time and start is not None and end is not None:
+                clock = time.hour * 3600 + time.minute * 60
+                votes.append({start.seconds: False, end.seconds: True}.get(clock))
+        for ending in True, False:
+            if 2 * votes.count(ending) > len(votes):
+                return ending
+    return None
 
 
 def _by_stamps(table: Table, stamps: list[int], others: list[int]) -> TimeColumns:
@@ -105,13 +155,13 @@ def _by_stamps(table: Table, stamps: list[int], others: list[int]) -> TimeColumn
     same_clock = (
         index for index in ends if _is_absolute(table, index) == _is_absolute(table, stamp) or len(starts) == 1
     )
-    return TimeColumns(stamp, next(same_clock, None), ending=not starts)
+    return TimeColumns(stamp, next(same_clock, None), ending=None if starts else True)
 
 
 def _by_hours(table: Table, stamp: int, hours: list[int]) -> TimeColumns:
     starts = [index for index in hours if not _is_end(table, index)]
     end = next((index for index in hours if starts and _is_end(table, index)), None)
-    return TimeColumns(stamp, end, (starts or hours)[0], ending=not starts)
+    return TimeColumns(stamp, end, (starts or hours)[0], ending=None if starts else True)
 
 
 def _by_numbers(table: Table, stamp: int, periods: list[int]) -> TimeColumns:
@@ -167,7 +217,7 @@ def _has_time(cell: Cell) -> bool:
 
 def _is_end(table: Table, column: int) -> bool:
     found = set(words(table.headers[column]))
-    glued = re.search("(interval|period|hour|delivery|date|time)end|^end(time|date)|validto", table.keys[column])
+    glued = re.search(_GLUED_END, table.keys[column])
     return bool(found & _END or glued) and not found & _START
 
 

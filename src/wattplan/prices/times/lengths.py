@@ -1,6 +1,7 @@
 """How long each row lasts."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wattplan.prices.times.zone_arrays import Ints
 
@@ -26,6 +27,21 @@ def inferred_lengths(starts: Ints) -> Ints:
     steps = np.repeat(sizes[np.where(last_step < 0, is_step.argmax(), last_step)], counts)
     lengths: Ints = np.append(np.minimum(steps, distances), steps[-1])[of_row]
     return lengths
+
+
+def dispatch_lengths(ends: Ints) -> tuple[Ints, NDArray[np.bool_]]:
+    """The lengths of real-time prices, and which of them only look ahead.
+
+    They come every five minutes, and in between when the operator steps in. Today's file goes on with advisory prices
+    for each quarter hour, of which the first covers what is left of its quarter.
+    """
+    times, of_row = np.unique(ends, return_inverse=True)
+    since = np.diff(times, prepend=times[0] - 300)
+    in_quarters = (times % 900 == 0) & (since >= 600) & (since <= 900)
+    if len(times) > 1 and (since[1:] == 900).all():
+        since[0], in_quarters[0] = 900, True
+    tail = np.logical_and.accumulate(in_quarters[::-1])[::-1]
+    return np.where((since < 600) | tail, since, 300)[of_row], tail[of_row]
 
 
 def stated_lengths(starts: Ints, ends: tuple[Ints, Ints], on_the_clock: Ints) -> Ints:

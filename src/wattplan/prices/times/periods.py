@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
+from typing import NamedTuple
 
 import numpy as np
 
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import quoted
-from wattplan.prices.markets.known import Market
+from wattplan.prices.markets.known import Kind, Market
+from wattplan.prices.reading.answers import Answers
 from wattplan.prices.reading.table import Table, is_placeholder
 from wattplan.prices.times import zone_choice as clocks
 from wattplan.prices.times.cells import LOCAL, UNREAD, StampReader, Stamps, halves, hour_halves, read_hours
 from wattplan.prices.times.columns import TimeColumns
-from wattplan.prices.times.lengths import HOUR, inferred_lengths, stated_lengths
+from wattplan.prices.times.ends import Guess, guess_ending
+from wattplan.prices.times.lengths import HOUR, dispatch_lengths, inferred_lengths, stated_lengths
 from wattplan.prices.times.numbered import numbered_starts
 from wattplan.prices.times.zone_arrays import DAY, Ints, offsets
 from wattplan.prices.times.zone_choice import Flags
@@ -30,13 +33,21 @@ class Timing:
     market: Market
     clock: tzinfo | None  # of times without an offset
     local: tzinfo | None
-    date_order: str | None
+    answers: Answers
+    kind: Kind
 
     def fault(self, row: int, column: int, text: str) -> InputError:
         return InputError(f"{self.table.place(row, column)}: {quoted(self.table.columns[column][row])} {text}")
 
 
-def read_times(timing: Timing, known: Flags) -> tuple[Ints, Ints]:
+class Periods(NamedTuple):
+    starts: Ints
+    ends: Ints
+    stamped: Ints  # the instant of each row's one time, or its end if it has both
+    doubt: str = ""  # about whether that time is the start or the end
+
+
+def read_times(timing: Timing, known: Flags) -> Periods:
     """The instants at which each row starts and ends. Rows whose value is not `known` may have senseless times."""
     table, times = timing.table, timing.times
     end_cells: Sequence[Cell]
@@ -53,13 +64,15 @@ def read_times(timing: Timing, known: Flags) -> tuple[Ints, Ints]:
         clock = clocks.needed(timing.clock, table, times.stamp)
         stamps, lengths = numbered_starts(table, times, times.number, stamps.wall, clock, timing.market)
         starts, exists = _instants(timing, clocks.readings(stamps, clock), known)
-        return starts, starts + lengths * exists
+        ends = starts + lengths * exists
+        return Periods(starts, ends, ends)
     if times.hour is not None:
         stamps, end_cells, ending = _with_hours(timing, stamps, times.hour)
         timing = replace(timing, times=replace(times, ending=ending))
     end_cells = table.columns[times.end] if times.end is not None else end_cells
     if any(cell != "" for cell in end_cells):
-        return _with_ends(timing, stamps, end_cells, read, known)
+        starts, ends = _with_ends(timing, stamps, end_cells, read, known)
+        return Periods(starts, ends, ends)
     return _without_ends(timing, stamps, known)
 
 
@@ -67,7 +80,7 @@ def _order(timing: Timing, cells: Sequence[Cell]) -> str:
     place = timing.table.place(column=timing.times.stamp)
     dates = list({cell.partition(":")[0] if isinstance(cell, str) else "": cell for cell in cells}.values())
     orders = possible_orders(dates, place)
-    if timing.date_order is None and len(orders) == 2:
+    if timing.answers.date_order is None and len(orders) == 2:
         if timing.market.date_order:
             return timing.market.date_order
         days = {order: np.unique(StampReader(order)(dates).wall // DAY) for order in orders}
@@ -76,10 +89,10 @@ def _order(timing: Timing, cells: Sequence[Cell]) -> str:
             first = clocks.wall_text(int(days[unbroken[0]][0]) * DAY)[:10]
             warn(f"{place}: dates were read {unbroken[0]}, from {first}, since only then do the days follow on")
             return unbroken[0]
-    return date_order(dates, place, timing.date_order)
+    return date_order(dates, place, timing.answers.date_order)
 
 
-def _with_hours(timing: Timing, days: Stamps, column: int) -> tuple[Stamps, tuple[Cell, ...], bool]:
+def _with_hours(timing: Timing, days: Stamps, column: int) -> tuple[Stamps, tuple[Cell, ...], bool | None]:
     """Dates with their times of day, the ends of any ranges, and whether the times are ends themselves."""
     start_cells, end_cells = zip(*map(hour_halves, timing.table.columns[column]), strict=True)
     hours = read_hours(start_cells)
@@ -89,7 +102,7 @@ def _with_hours(timing: Timing, days: Stamps, column: int) -> tuple[Stamps, tupl
     closing = np.append(False, (hours[1:] == 0) & (np.diff(days.wall) == 0) & (hours[:-1] >= DAY - HOUR))
     closing &= ~np.isin(days.wall, days.wall[(hours == 0) & ~closing])
     hours[closing] = DAY
-    ending = timing.times.ending or (hours.max() == DAY and hours.min() > 0)
+    ending = True if hours.max() == DAY and hours.min() > 0 else timing.times.ending
     return Stamps(days.wall + hours, days.ahead), end_cells, ending
 
 
@@ -139,23 +152,40 @@ def _with_ends(
     return starts, starts + lengths
 
 
-def _without_ends(timing: Timing, stamps: Stamps, known: Flags) -> tuple[Ints, Ints]:
-    times, market = timing.times, timing.market
-    if not (stamps.wall % DAY).any() and not times.ending and (stamps.ahead == LOCAL).all():
-        next_days = Stamps(stamps.wall + DAY, stamps.ahead)
-        return clocks.readings(stamps, timing.clock)[0], clocks.readings(next_days, timing.clock)[0]
-    irregular = market.ending == "within the hour" and bool((stamps.wall % HOUR).any())
-    sign = -1 if times.ending or irregular else 1
-    read = clocks.end_readings if sign < 0 else clocks.readings
+def _without_ends(timing: Timing, stamps: Stamps, known: Flags) -> Periods:
+    table, times = timing.table, timing.times
+    irregular = timing.market.ending == "within the hour" and bool((stamps.wall % HOUR).any())
+    ending, doubt = _ending(timing, stamps, known, irregular)
+    if not (stamps.wall % DAY).any() and not ending and (stamps.ahead == LOCAL).all():
+        days, next_days = (
+            clocks.readings(Stamps(stamps.wall + later, stamps.ahead), timing.clock)[0] for later in (0, DAY)
+        )
+        return Periods(days, next_days, days)
+    read = clocks.end_readings if ending else clocks.readings
     instants, exists = _instants(timing, read(stamps, timing.clock), known)
     lengths = np.zeros_like(instants)
-    lengths[exists] = inferred_lengths(sign * instants[exists])
-    if irregular:  # real-time prices come every five minutes, and in between when the operator steps in
-        ends, of_row = np.unique(instants, return_inverse=True)
-        since = np.diff(ends, prepend=ends[0] - 300)
-        lengths = np.where(since < 600, since, 300)[of_row]
-    elif not lengths.any() and times.ending and times.hour is not None and "hour" in timing.table.keys[times.hour]:
+    lengths[exists] = inferred_lengths((-1 if ending else 1) * instants[exists])
+    if irregular and ending:
+        lengths, advisory = dispatch_lengths(instants)
+        for row in np.flatnonzero(advisory)[:1].tolist():
+            warn(f"{table.place(row)}: the quarter hours from here on are the operator's advisory prices, not final")
+    elif not lengths.any() and ending and times.hour is not None and "hour" in table.keys[times.hour]:
         lengths += HOUR
+    elif not lengths.any():
+        lengths += table.step or 0
     for row in np.flatnonzero(((lengths == 0) | (lengths > DAY + HOUR)) & known)[:1].tolist():
         raise timing.fault(row, times.stamp, "does not show how long its value holds; add a column with the end")
-    return (instants - lengths, instants) if sign < 0 else (instants, instants + lengths)
+    starts = instants - lengths if ending else instants
+    return Periods(starts, starts + lengths, instants, doubt)
+
+
+def _ending(timing: Timing, stamps: Stamps, known: Flags, irregular: bool) -> Guess:
+    if timing.answers.stamps:
+        return Guess(timing.answers.stamps == "end")
+    if irregular or timing.times.ending is not None:
+        return Guess(irregular or bool(timing.times.ending))
+    # An empty row for the hour that spring skips tells nothing. All others do, with or without a value.
+    first, second = clocks.readings(stamps, timing.clock)
+    rows = known | (first <= second)
+    telling = Stamps(stamps.wall[rows], stamps.ahead[rows])
+    return guess_ending(timing.table, timing.times.stamp, telling, timing.clock, timing.local, timing.kind)

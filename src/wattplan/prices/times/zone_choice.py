@@ -27,7 +27,14 @@ _ZONE_LABELS = {
     "UTC+10": "aest",
 }
 _LABELS = {label: name for name, labels in _ZONE_LABELS.items() for label in labels.split()}
-_NOTED = re.compile(r"(?:time ?zone|zeitzone|\b(?:times|timestamps|zeiten|zeitangaben))\b.{2,40}", re.IGNORECASE)
+_NOTED = re.compile(
+    r"(?:time ?zone|zeitzone|\b(?:times|timestamps|zeiten|zeitangaben|hours(?=.ending|.beginning| are| in)))\b.{2,60}",
+    re.IGNORECASE,
+)
+_ALL_YEAR = re.compile(
+    r"standard time|winter ?time|normalzeit|winterzeit|(?:no|without) (?:dst|daylight)", re.IGNORECASE
+)
+_SUMMER = re.compile("summer|sommer|daylight|dst", re.IGNORECASE)
 _OFFSET = re.compile(r"(?:UTC|GMT) ?[-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?(?!\d)", re.IGNORECASE)
 _NAME = re.compile(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)(?:/[A-Za-z_-]+)+")
 
@@ -63,6 +70,8 @@ def _named_clock(text: str, market: Market, given: tzinfo | None) -> tzinfo | No
     labels = [word for word in words(text) if word in _LABELS and (word != "est" or "EST" in text)]
     if labels:
         named = zone(_LABELS[labels[0]])
+        if len(labels) == 1 and _ALL_YEAR.search(text) and not _SUMMER.search(_ALL_YEAR.sub("", text)):
+            return timezone(named.utcoffset(datetime(2024, 1, 1)) or timedelta())
         # "CET" alone mostly includes summer time. Whoever knows that it does not gives the fixed offset.
         winter = isinstance(given, timezone) and given.utcoffset(None) == named.utcoffset(datetime(2024, 1, 1))
         return given if winter and len(labels) == 1 and not market.marks else named

@@ -1,19 +1,16 @@
-"""Layouts that are not a header over a row for each period, rewritten as that."""
+"""Reports of single markets that are not a header over a row for each period, rewritten as that."""
 
-import re
 from dataclasses import replace
 
 from wattplan.base.errors import InputError, warn
 from wattplan.base.units import price_unit_in
 from wattplan.prices.reading.table import Table, key
-from wattplan.prices.reading.values import looks_numeric
 from wattplan.prices.times.cells import is_dated
 from wattplan.tables.cells import Cell, Sheet, cell_text
 
 _SPAIN, _PORTUGAL = "Spain (ES/España)", "Portugal (PT)"
-_HOUR = re.compile(
-    r"(?:hour|stunde|heure|hora|he|h)? ?\d\d?[ab]?|h\d\d?q\d|\d\d?:\d\d(?::00)?(?: ?- ?\d\d?:\d\d)?|\d\d ?- ?\d\d"
-)
+_AEMO_COUNTERS = ("PREDISPATCHSEQNO", "DISPATCHINTERVAL")  # such as 2025071420, which would pass for times
+_AEMO_FIVE_MINUTES = "2021/10/01 00:05"  # the end of the first trading interval of that length
 
 
 def special_table(sheet: Sheet, name: str) -> Table | None:
@@ -69,27 +66,16 @@ def _aemo_report(sheet: Sheet, name: str) -> Table | None:
     headers = next(row for row in sheet.rows if row[0] == "I" and "RRP" in row)
     kept = [index for index, row in enumerate(sheet.rows) if row[0] == "D" and row[1:4] == headers[1:4]]
     rows, numbers = [sheet.rows[index][4:] for index in kept], [sheet.numbers[index] for index in kept]
-    return replace(Table.of_rows(name, list(map(str, headers[4:][:300])), rows, numbers), decimal=".") if rows else None
+    if not rows:
+        return None
+    table = Table.of_rows(name, list(map(str, headers[4:][:300])), rows, numbers)
+    columns = {header: table.columns[at] for at, header in enumerate(table.headers) if header not in _AEMO_COUNTERS}
+    step = _aemo_step(str(headers[1]), str(rows[0][0]) if rows[0] else "")
+    return replace(table, headers=list(columns), columns=list(columns.values()), decimal=".", step=step)
 
 
-def day_rows_melted(table: Table) -> Table:
-    """A table with a row for each day and a column for each hour gets a row for each hour."""
-    hours = [index for index, header in enumerate(table.headers) if _HOUR.fullmatch(header.lower())]
-    if len(hours) < 23:
-        return table
-    others = [index for index in range(len(table.headers)) if index not in hours]
-    others = [index for index in others if not any(map(looks_numeric, table.sample(index)))]
-    labels = {index: re.sub(r"^\D*(\d+)[abAB]?$", r"\1", table.headers[index]) for index in hours}
-    cells = [(row, index) for row in range(len(table.numbers)) for index in hours if table.columns[index][row] != ""]
-    if not cells:
-        return table
-    return replace(
-        table,
-        headers=[*(table.headers[index] for index in others), "Hour", "Value"],
-        columns=[
-            *([table.columns[index][row] for row, _ in cells] for index in others),
-            [labels[index] for _, index in cells],
-            [table.columns[index][row] for row, index in cells],
-        ],
-        numbers=[table.numbers[row] for row, _ in cells],
-    )
+def _aemo_step(report: str, first_time: str) -> int | None:
+    """Most reports come as a file for each interval, which cannot show how long that is."""
+    if report in ("TRADING", "TREGION"):
+        return 300 if first_time >= _AEMO_FIVE_MINUTES else 1800
+    return {"DISPATCH": 300, "DREGION": 300, "P5MIN": 300, "PREDISPATCH": 1800}.get(report)

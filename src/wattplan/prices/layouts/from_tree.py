@@ -9,8 +9,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from wattplan.base import limits
-from wattplan.base.errors import InputError, warn
+from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
+from wattplan.prices.layouts.pages import share_of_reply
 from wattplan.prices.reading.table import Table, key
 from wattplan.prices.times.cells import epoch_seconds, is_dated
 from wattplan.tables.cells import Cell
@@ -21,13 +22,12 @@ _HEADER_LENGTH = 200
 
 
 def tree_tables(tree: Any, name: str) -> list[Table]:
-    if isinstance(tree, dict) and isinstance(tree.get("next"), str) and tree["next"]:
-        warn(f"{name}: is one page of a longer reply; give the other pages too if the plan needs them")
     tables: list[Table] = []
     for table in _tables(tree, name, "", {}):
         tables.append(replace(table, row_word="entry", decimal="."))
         limits.within(len(tables), limits.LISTS, f"lists in {name}", "export a smaller part")
-    return tables
+    share = share_of_reply(tree, sum(len(table.numbers) for table in tables))
+    return [replace(table, share=share) for table in tables]
 
 
 def xml_tree(element: Element) -> Any:
@@ -75,6 +75,8 @@ def _object_tables(node: dict[str, Any], name: str, path: str, context: dict[str
 
 
 def _holds_series(value: Any) -> bool:
+    if isinstance(value, dict):  # as where the current price stands beside today's list
+        return any(map(_holds_series, value.values()))
     first = value[0] if isinstance(value, list) and value else None
     return any(map(_is_time, _flat(first).values())) if isinstance(first, dict) else _is_rows(value)
 

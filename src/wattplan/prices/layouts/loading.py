@@ -7,11 +7,12 @@ from itertools import chain
 
 from wattplan.base.errors import InputError
 from wattplan.base.units import price_unit_in
+from wattplan.prices.layouts.from_sheet import sheet_table
+from wattplan.prices.layouts.from_tree import tree_tables, xml_tree
+from wattplan.prices.layouts.hours import day_rows_melted, with_noted_date
+from wattplan.prices.layouts.reshape import special_table
 from wattplan.prices.markets.entsoe import a44_table, is_entsoe
 from wattplan.prices.reading.choice import Selection
-from wattplan.prices.reading.from_sheet import sheet_table
-from wattplan.prices.reading.from_tree import tree_tables, xml_tree
-from wattplan.prices.reading.reshape import day_rows_melted, special_table
 from wattplan.prices.reading.table import SHEET, Table
 from wattplan.prices.reading.values import numeric_columns
 from wattplan.prices.tariffs.urdb import is_urdb
@@ -53,7 +54,8 @@ def _tables(data: bytes, name: str) -> list[Table]:
     if re.match(rb"<[?!\w]", head):
         root = load_xml(data, name)
         return [a44_table(root, name)] if is_entsoe(root) else tree_tables(xml_tree(root), name)
-    found = (special_table(sheet, name) or sheet_table(sheet, name) for sheet in read_sheets(data, name))
+    sheets = read_sheets(data, name)
+    found = (special_table(sheet, name) or sheet_table(with_noted_date(sheet), name) for sheet in sheets)
     return [day_rows_melted(table) for table in found if table]
 
 

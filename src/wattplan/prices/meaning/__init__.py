@@ -1,0 +1,1 @@
+"""Numbers that are not what they seem: placeholders, running totals and samples of daylight."""
