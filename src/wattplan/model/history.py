@@ -61,8 +61,12 @@ def _unbroken(machine: Machine, horizon: int) -> list[Span]:
 def _mode_name(machine: Machine, span: Span) -> str | None:
     if span.mode is not None or span.state not in ("off", "start_up", "shut_down"):
         return span.mode
-    fitting = (mode for mode in machine.modes if getattr(mode, span.state, mode).power == span.power)
+    fitting = (mode for mode in machine.modes if span.power in _powers(mode, span.state))
     return next(fitting, machine.modes[0]).name
+
+
+def _powers(mode: Mode, state: str) -> list[float]:
+    return [getattr(mode, state, mode).power, *(warm.power for warm in mode.warm_starts if state == "start_up")]
 
 
 def _end_of_work(past: list[Span]) -> int:
@@ -71,13 +75,32 @@ def _end_of_work(past: list[Span]) -> int:
 
 def _state_after(machine: Machine, past: list[Span]) -> State:
     last = past[-1]
+    for rate in machine.rates:
+        if rate.name == last.rate:
+            goes_on = len(past) == 1 and rate.name == machine.initial.rate
+            least = machine.initial.remaining if goes_on else rate.min_run
+            return State("on", remaining=max(last.start + least - last.end, 0), rate=rate.name)
     if last.state in ("on", "idle"):
         return State(last.state)
     mode = mode_named(machine, last.mode)
-    return State(last.state, mode.name, max(last.start + _least_length(machine, mode, past) - last.end, 0))
+    rested = rest_in(machine, past) if mode.warm_starts and last.state != "shut_down" else None
+    remaining = max(last.start + _least_length(machine, mode, past, rested) - last.end, 0)
+    return State(last.state, mode.name, remaining, rested=rested)
 
 
-def _least_length(machine: Machine, mode: Mode, past: list[Span]) -> int:
+def rest_in(machine: Machine, past: Sequence[Span]) -> int | None:
+    """How long a machine has rested at the end of these spans, or had before the start-up that ends them."""
+    rested = 0
+    for span in reversed(past[:-1] if past and past[-1].state == "start_up" else past):
+        if span.state != "off":
+            return rested
+        rested += span.end - span.start
+    if machine.initial.state == "off" or (machine.initial.state == "start_up" and not rested):
+        return None if machine.initial.rested is None else machine.initial.rested + rested
+    return rested
+
+
+def _least_length(machine: Machine, mode: Mode, past: list[Span], rested: int | None) -> int:
     """How long the last span has to last."""
     state, initial = past[-1].state, machine.initial
     if len(past) == 1 and state == initial.state:
@@ -85,4 +108,4 @@ def _least_length(machine: Machine, mode: Mode, past: list[Span]) -> int:
     if state == "off":
         has_come_down = (past[-2].state if len(past) > 1 else initial.state) != "off"
         return mode.min_stay * has_come_down
-    return (mode.start_up if state == "start_up" else mode.shut_down).duration
+    return (mode.start_after(rested) if state == "start_up" else mode.shut_down).duration

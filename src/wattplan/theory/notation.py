@@ -52,7 +52,7 @@ def terms_of(problem: Problem, result: str) -> Terms:
         raise NotGiven(result, "its machine has a standby mode")
     if not lengths:
         raise NotGiven(result, "it has no jobs")
-    powers = machine.power, machine.idle_power, off.power
+    powers = machine.power or 0.0, machine.idle_power, off.power
     terms = Terms(problem.prices * problem.price_factor, lengths, *powers, off.start_up, off.shut_down, off.min_stay)
     if terms.spare < 0:
         raise NotGiven(result, f"it has no plan, as the horizon is {counted(-terms.spare, 'slot')} too short")

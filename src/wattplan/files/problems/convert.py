@@ -112,7 +112,7 @@ def _site(document: Document, horizon: Horizon, price_unit: str | None) -> Site:
                 series[key] = values_of(given, source, horizon, unit, f"site, {key}")
     with step(name, "site"):
         charges = {key: horizon.money(getattr(keys, key), f"site, {key}") for key in ("carbon_price", "demand_charge")}
-        return Site(**series, **charges, peak_so_far=keys.peak_so_far)
+        return Site(**series, **charges, peak_so_far=keys.peak_so_far, battery=None)
 
 
 def _with_running_job(problem: Problem, machine: MachineKeys, horizon: Horizon) -> Problem:

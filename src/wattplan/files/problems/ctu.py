@@ -85,7 +85,7 @@ def from_problem(problem: Problem) -> dict[str, Any]:
         ],
         "EnergyCosts": [_plain(price * problem.price_factor) for price in problem.prices.tolist()],
         "LengthInterval": 1,
-        "OnPowerConsumption": _plain(machine.power),
+        "OnPowerConsumption": _plain(machine.power or 0),
         "IdlePowerConsumption": _plain(machine.idle_power),
         "OffPowerConsumption": [_plain(mode.power) for mode in machine.modes],
     }
