@@ -69,3 +69,9 @@ def test_readings_at_odd_seconds_are_averaged_to_quarter_hours():
 )
 def test_totals_that_tell_no_power(content, said):
     assert said in str(refusal(content, **POWER))
+
+
+def test_a_total_that_is_called_a_power_is_doubted():
+    content = series_file("kW", [51_000 + 20 * step for step in range(24)])
+    assert "running total" in read_warned(content, kind="power")[1]
+    assert read(content, kind="power", meter="interval").values[0] == 51_000

@@ -57,3 +57,22 @@ def test_some_hours_at_zero_are_ordinary():
 
 def test_a_file_of_nothing_but_markers_has_no_values():
     assert "holds no values" in str(refusal(series_file("EUR/MWh", [-9999] * 3)))
+
+
+@pytest.mark.parametrize(("header", "kind"), [("EUR/MWh", "price"), ("kW", "power"), ("g/kWh", "carbon")])
+@pytest.mark.parametrize("stray", [-1, -99, -8888, -10_000, 1_000_000])
+def test_other_made_up_numbers_are_kept_and_said(stray, header, kind):
+    content = series_file(header, [80, stray, 90, stray, 85])
+    series, warnings = read_warned(content, kind=kind)
+    assert (brief(series)[2], f"--missing {stray} " in warnings) == ([80, stray, 90, stray, 85], True)
+    assert brief(read(content, kind=kind, missing="none")) == brief(series)
+
+
+@pytest.mark.parametrize("values", [[80, -1, 90], [80, -1, -1, -0.5], [80, 3_127.4, 90], [80, 2_000, 400]])
+def test_real_dips_and_spikes_are_ordinary(values):
+    assert brief(read(series_file("EUR/MWh", values)))[2] == values
+
+
+def test_most_of_a_last_day_at_zero_is_kept_and_said():
+    series, warnings = read_warned(series_file("EUR/MWh", DAY + [0] * 22))
+    assert (brief(series)[2], "were kept" in warnings) == (DAY + [0] * 22, True)

@@ -88,3 +88,28 @@ def test_a_note_or_a_header_in_another_language_names_the_end(above, start):
 def test_a_day_that_runs_to_24_00_leaves_no_doubt():
     rows = [f"14.01.2025 {hour:02}:00;{hour}" for hour in range(1, 25)]
     assert brief(read(lines("Zeit;EUR/MWh", rows), **BERLIN))[0] == "2025-01-13 23:00"
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda end: end - timedelta(seconds=1),
+        lambda end: end - timedelta(minutes=1),
+        lambda end: end - timedelta(minutes=end.hour == end.minute == 0),
+        lambda end: end - timedelta(days=end.hour == end.minute == 0),
+    ],
+    ids=["last second", "last minute", "23:59", "midnight under the day before"],
+)
+def test_ends_in_other_spellings(written, step):
+    values = [at % 7 for at in range(192)]
+    rows = [f"{written(end)},{value}" for end, value in zip(times("2025-07-14 00:15", 15, 192), values, strict=True)]
+    content = lines("time,kW", rows[::step])
+    series, warnings = read_warned(content, **POWER)
+    assert (brief(series), "read as the end" in warnings) == (("2025-07-13 22:00", 15, values), True)
+    assert brief(read(content, stamps="end", **POWER)) == brief(series)
+
+
+def test_a_meters_shift_from_a_quarter_past_to_a_whole_hour_is_doubted():
+    series, warnings = read_warned(series_file("kW", [8] * 32, "2025-07-14 06:15", 15), **POWER)
+    assert (brief(series)[0], "--stamps end" in warnings) == ("2025-07-14 04:15", True)

@@ -30,6 +30,9 @@ def is_total(values: Floats, unit: str, table: Table, column: int, given: Meter 
         if given == "total" or (total and unit in units.KILOWATTS):
             remedy = "correct the unit, or give --meter interval"
             raise InputError(f"{place}: is in {unit}, but a running total is in Wh, kWh or MWh; {remedy}")
+        if not given and unit in units.KILOWATTS and rises >= 20 and _creeps_up(values):
+            remedy = "correct the unit if it is one, or else give --meter interval"
+            warn(f"{place}: keeps rising as a running total does, but was read as a power in {unit}; {remedy}")
         return False
     if not given and not total and _keeps_rising(values, rises, falls):
         raise InputError(
@@ -43,9 +46,12 @@ def is_total(values: Floats, unit: str, table: Table, column: int, given: Meter 
 
 def _keeps_rising(values: Floats, rises: int, falls: int) -> bool:
     """A load falls about as often as it rises. A total falls only when it is reset, or a reading is lost."""
-    if rises >= 5 * (falls + 1):
-        return True
-    return not falls and rises > 0 and len(values) > 2 and bool(values[0] > 20 * np.diff(values).max())
+    return rises >= 5 * (falls + 1) or (rises > 0 and len(values) > 2 and _creeps_up(values))
+
+
+def _creeps_up(values: Floats) -> bool:
+    changes = np.diff(values)
+    return bool(changes.min() >= 0 and values[0] > 20 * changes.max())
 
 
 def differences(values: Floats, instants: Ints, rows: Ints, table: Table, column: int) -> Floats:

@@ -94,7 +94,7 @@ def _rows(data: bytes, name: str, answers: Answers, kind: Kind) -> Rows:
     selection.finish([table.headers[column], place] if place else [table.headers[column]])
 
     unit = read_unit(table, column, market, kind, answers.unit)
-    values = without_markers(read_values(table, column, unit), table, column, market, answers.missing)
+    values = without_markers(read_values(table, column, unit), table, column, market, kind, answers.missing)
     clock = file_clock(table, times, market, answers.timezone)
     local = answers.timezone or _local_zone(place, market, clock)
     starts, ends, stamped, doubt = read_times(

@@ -15,7 +15,7 @@ from wattplan.prices.reading.table import Table, is_placeholder
 from wattplan.prices.times import zone_choice as clocks
 from wattplan.prices.times.cells import LOCAL, UNREAD, StampReader, Stamps, halves, hour_halves, read_hours
 from wattplan.prices.times.columns import TimeColumns
-from wattplan.prices.times.ends import Guess, guess_ending
+from wattplan.prices.times.ends import AS_ENDS, Guess, guess_ending, respelt_ends
 from wattplan.prices.times.lengths import HOUR, dispatch_lengths, inferred_lengths, stated_lengths
 from wattplan.prices.times.numbered import numbered_starts
 from wattplan.prices.times.zone_arrays import DAY, Ints, offsets
@@ -156,6 +156,10 @@ def _without_ends(timing: Timing, stamps: Stamps, known: Flags) -> Periods:
     table, times = timing.table, timing.times
     irregular = timing.market.ending == "within the hour" and bool((stamps.wall % HOUR).any())
     ending, doubt = _ending(timing, stamps, known, irregular)
+    is_told = timing.answers.stamps is not None or times.ending is not None
+    if (ending or not is_told) and not irregular and (respelt := respelt_ends(stamps)):
+        stamps, ending = respelt, True
+        doubt = "" if is_told else f"{table.place(column=times.stamp)}: the times close their hours or days, {AS_ENDS}"
     if not (stamps.wall % DAY).any() and not ending and (stamps.ahead == LOCAL).all():
         days, next_days = (
             clocks.readings(Stamps(stamps.wall + later, stamps.ahead), timing.clock)[0] for later in (0, DAY)
