@@ -92,3 +92,13 @@ def test_the_current_price_may_stand_beside_the_lists(tomorrow):
     info = {"current": rows[9], "today": rows[:24], "tomorrow": rows[24:][:tomorrow]}
     series, warnings = read_warned({"homes": [{"subscription": {"priceInfo": info}}]}, unit="EUR/kWh")
     assert (brief(series), warnings) == (("2025-07-13 22:00", 60, list(range(1, 25 + tomorrow))), "")
+
+
+@pytest.mark.parametrize("note", ["Date: {}.07.2025", "{}.07.2025"])
+def test_each_day_may_have_a_dated_note_of_its_own(note):
+    days = [
+        lines(f"{note.format(day)}\nHour;EUR/MWh", [f"{hour};{100 * day + hour}" for hour in range(1, 25)])
+        for day in (14, 15)
+    ]
+    values = [100 * day + hour for day in (14, 15) for hour in range(1, 25)]
+    assert brief(read("\n".join(days), timezone="UTC")) == ("2025-07-14 00:00", 60, values)

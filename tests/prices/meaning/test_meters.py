@@ -75,3 +75,8 @@ def test_a_total_that_is_called_a_power_is_doubted():
     content = series_file("kW", [51_000 + 20 * step for step in range(24)])
     assert "running total" in read_warned(content, kind="power")[1]
     assert read(content, kind="power", meter="interval").values[0] == 51_000
+
+
+@pytest.mark.parametrize(("header", "first"), [("Load (K W)", 80), ("load_k_wh", 80), ("Load (M W)", 80_000)])
+def test_a_prefix_that_is_parted_from_its_unit_still_counts(header, first):
+    assert read(series_file(header, [80, 70]), kind="power").values[0] == first

@@ -22,19 +22,30 @@ _DAY = 24 * 60
 
 
 def with_noted_date(sheet: Sheet) -> Sheet:
-    """A table of one day's hours, with the one date of the notes above it put before each row."""
+    """A table of hours, with the one date of the notes above them put before each row. A later note starts a day."""
     rows = sheet.rows
     top = next((at for at in range(min(_NOTE_ROWS, len(rows) - 1)) if _heads_hours(rows[at], rows[at + 1])), 0)
     if not top or any(_is_dated(rows[top], row) for row in rows[top : top + 6]):
         return sheet
-    notes = [" ".join(map(cell_text, row[:40]))[:500] for row in rows[:top]]
+    notes = [_note(row) for row in rows[:top]]
     dates = {date for note in notes for date in _delivery_dates(note)}
     if len(dates) != 1:
         return sheet
     date = dates.pop()
-    dated: list[list[Cell]] = [[date if any(map(looks_numeric, row)) else "", *row] for row in rows[top + 1 :]]
+    dated: list[list[Cell]] = []
+    for row in rows[top + 1 :]:
+        has_values = any(looks_numeric(cell) and not is_dated(cell) for cell in row)
+        if not has_values and len(later := _delivery_dates(_note(row))) == 1:
+            date = later[0]
+            dated.append([f"# {_note(row)}", *[""] * len(row)])
+        else:
+            dated.append([date if has_values else "", *row])
     remarks: list[list[Cell]] = [[f"# {note}"] for note in notes]
     return replace(sheet, rows=[*remarks, ["Date", *rows[top]], *dated])
+
+
+def _note(row: list[Cell]) -> str:
+    return " ".join(map(cell_text, row[:40]))[:500]
 
 
 def _delivery_dates(note: str) -> list[str]:

@@ -29,11 +29,12 @@ _SCALE = r"(?:1[., ]?000|100|0[.,]0*1)"
 _SCALED = re.compile(
     rf"(?:(?<![\w.,]){_SCALE} ?|\b[kM](?=EUR|USD|[€£$]))(?:[A-Z]{{3}}|ct|[€£$]) ?/|/ ?{_SCALE} ?[kM]Wh"
 )
+_PARTED = re.compile(r"(?<![^\W_])([km])[ _-](?=wh?(?![^\W_]))", re.IGNORECASE)  # "k_w" and "K Wh" are not watts
 _MOST_TEXTS = 1_000
 
 
 def unit_in(text: str, kind: Kind) -> str | None:
-    return _FINDERS[kind](text)
+    return _FINDERS[kind](_PARTED.sub(r"\1", text) if kind == "power" else text)
 
 
 def is_other_kind(header: str, kind: Kind) -> bool:
