@@ -119,3 +119,8 @@ def test_a_start_and_an_end_that_tell_none(cells, message):
 def test_a_date_and_its_time_in_two_columns():
     (job,), warnings, _ = orders("Job,Duration,Deadline date,Deadline time,Setup time", "A,1h,2024-06-03,14:00,0:30")
     assert (job.deadline, warnings) == (56, 'o: these columns are ignored: "Setup time"')
+
+
+def test_odoos_minutes_and_seconds_are_not_taken_for_hours():
+    content = "Work Order,Manufacturing Order,Work Center,Expected Duration\nSaw,M1,Cut,60:00"
+    assert "hours or minutes" in str(refusal(keys(machines=SHOP, jobs="o"), uploads={"o": content}))

@@ -136,3 +136,20 @@ def test_every_row_is_run_or_spoken_of():
             assert repeats == "options" or any(speeds) or "of which one is run" in warnings, seed
             assert "further options" in tally, seed
     assert read_lists > 400 and merged > 50
+
+
+def test_an_order_above_the_header_is_named_and_a_title_is_not():
+    jobs, warnings, _ = orders("A,1.5", "Order,Duration (h)", "B,2")
+    assert (len(jobs), 'above the header was left out: "A"' in warnings) == (1, True)
+    assert not orders("Orders,", "Week:,23", "Printed,2024-06-03", "Order,Duration (h)", "B,2")[1]
+
+
+def test_whole_numbers_that_a_script_wrote_with_a_point():
+    rows = "Order,Operation,Duration (h),After", "1,10.0,1,", "1,20.0,1,", "2,10.0,1,1.0"
+    assert route(*rows) == [("1/10", 1), ("1/20", 1, "1/10"), ("2/10", 1, "1/10", "1/20")]
+
+
+def test_unknown_headers_are_asked_about_and_not_a_row_under_them():
+    with pytest.raises(InputError) as caught:
+        orders("AUFNR;VORNR;ARBPL;BEARZ;BEAZE", "1000;0010;Cut;90;MIN")
+    assert "BEARZ" in caught.value.choices

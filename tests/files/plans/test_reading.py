@@ -157,3 +157,10 @@ def test_an_option_of_the_same_length_can_be_edited():
     problem = built(jobs=[{"name": "A", "duration": "1h", "options": [{"power": 20}, {"power": 40}]}])
     text = report.render(planned(problem, ("A", "oven", 8, None, 0)), ".csv").decode()
     assert check(problem, read_plan(text.replace(",8,12,1,", ",8,12,2,"), problem)[0]).cost == pytest.approx(2)
+
+
+def test_a_row_of_totals_that_adds_up_the_slots_is_no_job(plan):
+    content = "Job,Start,Start slot\nA.0,2024-06-03 02:00,8\nB,2024-06-03 05:00,20\nTotal,,28"
+    schedule, warnings = read_plan(content, plan.problem)
+    assert [(job.name, job.start) for job in schedule.jobs] == [("A", 8), ("B", 20)]
+    assert '"Total" was left out' in warnings

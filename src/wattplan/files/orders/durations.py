@@ -60,6 +60,8 @@ def _usual_unit(table: Table) -> str | None:
 def _written(table: Table, unit: str | None) -> dict[int, int | str]:
     grid = table.grid
     unit = time_unit(grid.columns["duration"].unit) or unit
+    if not unit and table.export and not any(map(is_number, grid.cells("duration"))):
+        unit = table.export.unit or None  # Odoo shows an hour as 60:00
     _check_unit(grid, "duration", unit)
     if unit == "slots":
         read = _lengths(grid, "duration", unit)

@@ -98,6 +98,7 @@ def _link(grid: Grid, jobs: list[Listed], known: dict[str, list[str]]) -> None:
     for keys, (number, *_) in jobs:
         cell = keys.pop("waits")
         for name in [cell] if cell in known else filter(None, map(str.strip, re.split("[,;|\n]", cell))):
+            name = name.removesuffix(".0") if name not in known and name.removesuffix(".0") in known else name
             if name not in known:
                 if name not in hints:  # finding the nearest name is slow in a long list
                     hints[name] = suggestion(name, known) if len(hints) < 20 else "check the name"

@@ -72,7 +72,8 @@ def _rows(table: Table, keys: OrderListKeys, machines: Collection[str]) -> list[
 def _makers(grid: Grid, machines: Collection[str]) -> dict[str, Callable[[str], Reader]]:
     """What makes the reader of each key's column. Durations have several columns, and a module of their own."""
     return {
-        **dict.fromkeys(("name", "operation", "option", "after", "part", "family"), lambda _: _name),
+        **dict.fromkeys(("name", "option", "after", "part", "family"), lambda _: _name),
+        "operation": lambda _: _operations(grid),
         **dict.fromkeys(("power", "profile"), partial(_powers, grid)),
         **dict.fromkeys(("release", "deadline", "due", "start"), partial(_times, grid)),
         "machine": lambda _: _machines(machines),
@@ -111,6 +112,12 @@ def _tally(table: Table, jobs: list[Listed]) -> str:
 
 def _name(cell: Cell) -> str:
     return composed(cell_text(cell)).replace("\xa0", " ")
+
+
+def _operations(grid: Grid) -> Reader:
+    """A script that saves a column of whole numbers may write each as 10.0."""
+    has_points = all(re.fullmatch(r"\d+\.0", _name(cell)) for cell in grid.cells("operation") if cell != "")
+    return (lambda cell: _name(cell).removesuffix(".0")) if has_points else _name
 
 
 def _optional(reader: Reader) -> Reader:

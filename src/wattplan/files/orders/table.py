@@ -16,6 +16,8 @@ from wattplan.files.typed.headers import ASIDES, Header, time_unit
 from wattplan.tables.cells import Sheet, cell_text
 from wattplan.tables.numbers import is_number
 
+_LENGTH = re.compile(r"\d{1,5}(?:[.,]\d+|(?::\d\d){1,2})?(?: ?[^\W\d]{1,8}(?: ?\d\d? ?[^\W\d]{0,8})?)?")
+
 
 class Table(NamedTuple):
     grid: Grid
@@ -39,6 +41,7 @@ def order_table(sheets: list[Sheet], keys: OrderListKeys, machines: Collection[s
         candidates["machine"] = [max(candidates["machine"], key=lambda each: _hits(sheet, each, machines))]
     check_columns(candidates, list(filter(None, texts)), keys, f"{keys.file}, row {sheet.numbers[top]}")
     grid = Grid(keys.file, sheet, top, {key: headers[0] for key, headers in candidates.items()}, keys.date_order)
+    _warn_of_rows_above(grid, top)
     _settle_durations(grid, keys, export)
     _settle_start(grid, keys, export)
     unused = _unused(grid, texts, join_units(grid, "duration") | join_units(grid, "setup"))
@@ -72,10 +75,29 @@ def _best(sheets: list[Sheet], keys: OrderListKeys) -> _Found:
 
 def _header(sheet: Sheet, keys: OrderListKeys) -> _Found:
     """The row that reads best as the header, and its columns. Failing all else it is the widest near the top."""
-    found = [(at, columns_of(row, keys), sum(map(bool, row))) for at, row in heads(sheet)]
-    top, _, _ = max(found, key=lambda each: (not lacking(each[1]), each[2] > 1 and len(each[1]), each[2]))
+    top, _ = max(heads(sheet), key=lambda head: _rank(head[1], keys))
     sheet = with_times_joined(sheet, top)
     return _Found(sheet, top, columns_of(dict(heads(sheet))[top], keys))
+
+
+def _rank(row: list[str], keys: OrderListKeys) -> tuple[int, ...]:
+    columns, width = columns_of(row, keys), sum(map(bool, row))
+    is_whole = not lacking(columns)
+    is_wordy = is_whole or not any(map(is_number, row))
+    return is_whole, width > 1 and is_wordy, width > 1 and len(columns), width
+
+
+def _warn_of_rows_above(grid: Grid, top: int) -> None:
+    """Sorting a sheet with its header moves orders above it, where they would pass for a title."""
+    places = [grid.columns[key].at for key in ("name", "duration") if key in grid.columns]
+    names = []
+    for row in grid.sheet.rows[:top] if len(places) == 2 else ():
+        name, duration = (cell_text(row[at]) if at < len(row) else "" for at in places)
+        if name and not name.endswith(":") and _LENGTH.fullmatch(duration):
+            names.append(name)
+    if names:
+        remedy = "if it is an order, move the header to the top"
+        warn(f"{grid.file}: what stands above the header was left out: {listed(names)}; {remedy}")
 
 
 def _with_units(found: _Found) -> _Found:

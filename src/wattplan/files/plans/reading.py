@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -180,6 +181,7 @@ _FORMS: tuple[Callable[[str], str], ...] = (
     _tidy,
     lambda name: _tidy(name).casefold(),
     lambda name: _tidy(name).lstrip("0"),
+    lambda name: unicodedata.normalize("NFKC", _tidy(name)).removesuffix(".0"),
 )
 
 

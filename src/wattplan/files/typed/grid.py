@@ -50,10 +50,11 @@ class Grid:
 
     def _drop_footer(self, header: int) -> None:
         numbers = [header, *self.rows]
+        start = "start" if any(self.cells("start")) else "start_slot"  # a row of totals may well add up the slots
         while len(numbers) > 2:
             cells = [cell_text(cell) for cell in self.rows[numbers[-1]] if cell != ""]
             is_note = len(cells) == 1 and (numbers[-1] > numbers[-2] + 1 or cells[0].startswith("#"))
-            is_planned = any(self.cell(numbers[-1], key) != "" for key in ("start", "start_slot"))
+            is_planned = self.cell(numbers[-1], start) != ""
             if not is_note and (is_planned or plain(cells[0]) not in _TOTALS):
                 return
             warn(f"{self.file}, row {numbers[-1]}: {quoted(cells[0])} was left out, as a total or note under the table")
