@@ -36,7 +36,7 @@ def respelt_ends(stamps: Stamps) -> Stamps | None:
     """The true ends, if they are written as a period's last second or minute, or midnight under the day before."""
     wall = stamps.wall
     distances = np.diff(np.unique(wall))
-    step = int(np.median(distances)) if len(distances) > 1 else DAY
+    step = int(np.sort(distances)[len(distances) // 2]) if len(distances) > 1 else DAY
     if not 300 <= step <= HOUR:
         return None
     short_by, is_midnight = -wall % step, wall % DAY == 0
