@@ -164,3 +164,12 @@ def test_a_row_of_totals_that_adds_up_the_slots_is_no_job(plan):
     schedule, warnings = read_plan(content, plan.problem)
     assert [(job.name, job.start) for job in schedule.jobs] == [("A", 8), ("B", 20)]
     assert '"Total" was left out' in warnings
+
+
+@pytest.mark.parametrize(("time", "start"), [("01:00", 4), ("09:00", 36)])
+def test_a_moved_job_that_has_left_the_problem_keeps_its_length(plan, time, start):
+    tree = json.loads(report.render(plan, ".json"))
+    tree["jobs"][0]["start"] = f"2024-06-03 {time}"
+    problem = built(jobs=TWO[1:], prices={"values": list(range(288)), "unit": "EUR/MWh"})
+    moved = read_plan(json.dumps(tree), problem)[0].jobs[0]
+    assert (moved.name, moved.start, moved.end) == ("A", start, start + 4)

@@ -90,6 +90,7 @@ class _Reader:
         self.jobs = _Names(list(self.ways))
         self.machines = _Names([machine.name for machine in problem.machines])
         self.begins = {span.job: span for span in reversed(timeline) if span.state == "on" and span.job}
+        self.ends = {span.job: span.end for span in timeline if span.state == "on"}
 
     def placement(self, entry: Entry) -> Placement:
         name = self.jobs.find(*entry.names)
@@ -127,6 +128,8 @@ class _Reader:
             self._note("ends that do not fit were replaced by the start plus the job's duration", f"job {quoted(name)}")
         if fitting or not ends:
             return next(iter(fitting), None)
+        if not ways and first is not None and set(ends) == {self.ends[name]}:
+            return start + self.ends[name] - first.start  # the problem no longer tells its length, so the timeline does
         if not ways or (is_unmoved and entry.option in (None, entry.written_option)):
             return ends[0]  # nothing was moved, so the plan really has another length for this job
         self._note("ends that do not fit were replaced by the start plus the job's duration", f"job {quoted(name)}")
