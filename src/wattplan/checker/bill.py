@@ -1,11 +1,18 @@
-"""Prices a timeline slot by slot. The cost is what the machines add to what the site would pay without them."""
+"""Prices a timeline slot by slot. The cost is what the plan adds to what the site would pay without it."""
 
 import math
+from collections.abc import Sequence
+from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wattplan.checker.jobs import Run
-from wattplan.model import Bill, Problem, Span
+from wattplan.checker.jobs import SLACK
+from wattplan.checker.runs import Run, Runs
+from wattplan.checker.work import Work
+from wattplan.model import Bill, Machine, Problem, Schedule, Span
+from wattplan.model.levels import battery_power
 from wattplan.model.values import Floats
 
 LIMIT_SLACK = 1e-9  # kW: fractional powers do not add up exactly
@@ -15,34 +22,66 @@ class Supply:
     """The site without its machines."""
 
     def __init__(self, problem: Problem) -> None:
-        site, slots = problem.site, problem.slots
-        self.base = site.per_slot("load", slots) - site.per_slot("generation", slots)
-        self.surplus = np.maximum(-self.base, 0)
+        self.problem, self.site = problem, problem.site
         self.price = problem.prices * problem.price_factor
-        self.feed_in = site.per_slot("feed_in", slots) * problem.price_factor
-        self.kilograms = site.per_slot("carbon", slots) * (problem.hours / 1000)
-        self.carbon_price = site.carbon_price / 1000
+        self.carbon_price = self.site.carbon_price / 1000
+        self.is_bare = self.site.load is None and self.site.generation is None and self.site.carbon is None
+
+    def _series(self, key: str) -> Floats:
+        return self.site.per_slot(key, self.problem.slots)
+
+    @cached_property
+    def base(self) -> Floats:
+        return self._series("load") - self._series("generation")
+
+    @cached_property
+    def surplus(self) -> Floats:
+        return np.maximum(-self.base, 0)
+
+    @cached_property
+    def feed_in(self) -> Floats:
+        return self._series("feed_in") * self.problem.price_factor
+
+    @cached_property
+    def kilograms(self) -> Floats:
+        return self._series("carbon") * (self.problem.hours / 1000)
 
     def costs(self, load: Floats, slots: slice = slice(None)) -> tuple[Floats, Floats]:
-        """The money for electricity and the kilograms of CO2, in each slot."""
-        own = np.minimum(load, self.surplus[slots])
+        """The money for electricity and the kilograms of CO2, in each slot. A battery can make the load negative."""
+        own = np.minimum(load + np.maximum(self.base[slots], 0), self.surplus[slots])
         bought = load - own
         return bought * self.price[slots] + own * self.feed_in[slots], bought * self.kilograms[slots]
+
+    def totals(self, load: Floats) -> tuple[float, float]:
+        if self.is_bare:
+            return float((load * self.price).sum()), 0.0
+        money, carbon = self.costs(load)
+        return float(money.sum()), float(carbon.sum())
+
+    def mean_price(self, load: Floats) -> Floats:
+        """For one kW in each slot. Machines share its bill, and so the own generation, by their power."""
+        if self.is_bare:
+            return self.price
+        money, carbon = self.costs(load)
+        return (money + carbon * self.carbon_price) / np.where(load > 0, load, 1)
+
+    def peaks(self, load: Floats) -> tuple[float, float]:
+        """The most that the site draws without this load, and with it."""
+        return (0.0, float(load.max())) if self.is_bare else (float(self.base.max()), float((self.base + load).max()))
 
 
 class Meter:
     """The load of a plan whose gaps are still being filled."""
 
-    def __init__(self, problem: Problem, runs: list[Run]) -> None:
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.supply = Supply(problem)
-        self.room = problem.site.per_slot("power_limit", problem.slots) - self.supply.base + LIMIT_SLACK
-        self.load = np.zeros(problem.slots)
-        for start, end, _, way in runs:
-            self.load[start:end] += way.power
+        slack = SLACK if problem.site.battery else LIMIT_SLACK
+        self.room = problem.site.per_slot("power_limit", problem.slots) - self.supply.base + slack
+        self.load = battery_power(problem, schedule) if problem.site.battery else np.zeros(problem.slots)
 
-    def add(self, spans: list[Span]) -> None:
-        for span in spans:
-            self.load[max(span.start, 0) : span.end] += span.power
+    def add(self, spans: Sequence[Work]) -> None:
+        for _, _, start, end, power, _, _ in spans:
+            self.load[max(start, 0) : end] += power
 
     def price(self, span: Span) -> float:
         slots = slice(span.start, span.end)
@@ -53,32 +92,54 @@ class Meter:
         return float(np.sum(money + carbon * self.supply.carbon_price))
 
 
-def bill_of(problem: Problem, runs: list[Run], timeline: list[Span], starts: list[int]) -> Bill:
-    """`timeline` goes through the machines in the problem's order, and through each one's slots in theirs."""
-    site, supply = problem.site, Supply(problem)
-    lengths = np.array([span.end - span.start for span in timeline])
-    power = np.repeat([span.power for span in timeline], lengths).reshape(-1, problem.slots)
+def bill_of(problem: Problem, runs: Runs, plan: Schedule, starts: list[int], keys: frozenset[str]) -> Bill:
+    """The timeline goes through the machines in the problem's order. `keys` are those that the jobs use."""
+    site, supply, timeline = problem.site, Supply(problem), plan.timeline
+    lengths = np.array([span[3] - span[2] for span in timeline])
+    power = np.array([span[4] for span in timeline], dtype=np.float64).repeat(lengths).reshape(-1, problem.slots)
     load = power.sum(axis=0)
-    money, carbon = supply.costs(load)
+    shares = power * supply.mean_price(load)  # as without a battery, whose gain belongs to no machine
     labour = _labour(problem, timeline, lengths)
-    # Machines share each slot's bill, and so the own generation, in proportion to their power.
-    shares = power * ((money + carbon * supply.carbon_price) / np.where(load > 0, load, 1)) + labour
-    peak = float((supply.base + load).max())
-    paid_peak = max(site.peak_so_far, float(supply.base.max()))
+    if labour is not None:
+        shares += labour
+    if site.battery:
+        load += plan.battery
+    money, carbon = supply.totals(load)
+    before, peak = supply.peaks(load)
     parts = {
-        "electricity": float(money.sum()),
-        "carbon": float(carbon.sum()) * supply.carbon_price,
-        "labour": float(labour.sum()),
+        "electricity": money,
+        "carbon": carbon * supply.carbon_price,
+        "labour": 0.0 if labour is None else float(labour.sum()),
         "starts": sum(machine.start_cost * count for machine, count in zip(problem.machines, starts, strict=True)),
-        "lateness": float(sum(job.late_cost * max(end - job.due, 0) for _, end, job, _ in runs if job.due is not None)),
-        "demand": site.demand_charge * max(peak - paid_peak, 0),
+        "lateness": float(sum(map(_lateness, runs.all))) if "due" in keys else 0.0,
+        "demand": site.demand_charge * (max(peak, site.peak_so_far) - max(before, site.peak_so_far)),
+        **_optional_parts(problem, runs, plan, keys),
     }
-    if any(job.move_cost for job in problem.jobs):
-        parts["moves"] = float(sum(run[2].move_cost for run in runs if _has_moved(run)))
-    emissions = None if site.carbon is None else float(carbon.sum())
-    span_costs = np.add.reduceat(shares.ravel(), np.cumsum(lengths) - lengths)
+    emissions = None if site.carbon is None else carbon
+    span_costs = np.add.reduceat(shares.ravel(), lengths.cumsum() - lengths)
     energy = float(load.sum()) * problem.hours
     return Bill(sum(parts.values()), parts, energy, sum(starts), max(peak, 0), emissions, load, span_costs)
+
+
+def _optional_parts(problem: Problem, runs: Runs, plan: Schedule, keys: frozenset[str]) -> dict[str, float]:
+    """The parts that a bill has only where their rule is used."""
+    site, parts = problem.site, {}
+    steady = [machine for machine in problem.machines if machine.move_cost]
+    if steady or "move_cost" in keys:
+        parts["moves"] = float(sum(run[2].move_cost for run in runs.all if _has_moved(run)))
+        parts["moves"] += sum(machine.move_cost * _changed_slots(machine, plan.timeline) for machine in steady)
+    if "skip_cost" in keys:
+        parts["skipped"] = float(sum(job.skip_cost or 0 for job in runs.skipped))
+    if site.makespan_cost:
+        parts["makespan"] = site.makespan_cost * problem.hours * max(map(itemgetter(1), runs.all), default=0)
+    if site.battery and site.battery.wear_cost:
+        parts["wear"] = site.battery.wear_cost * problem.hours * sum(-power for power in plan.battery if power < 0)
+    return parts
+
+
+def _lateness(run: Run) -> float:
+    _, end, job, _ = run
+    return 0 if job.due is None else job.late_cost * max(end - job.due, 0)
 
 
 def _has_moved(run: Run) -> bool:
@@ -86,19 +147,14 @@ def _has_moved(run: Run) -> bool:
     return start != job.planned_start or job.planned_machine not in (None, way.machine)
 
 
-def _labour(problem: Problem, timeline: list[Span], lengths: np.ndarray) -> Floats:
+def _changed_slots(machine: Machine, timeline: Sequence[Span]) -> int:
+    own = (span for span in timeline if span.machine == machine.name)
+    return sum(rate != span.rate for span in own for rate in machine.planned[span.start : span.end])
+
+
+def _labour(problem: Problem, timeline: Sequence[Span], lengths: NDArray[np.int64]) -> Floats | None:
     if not any(machine.labour_cost for machine in problem.machines):
-        return np.zeros(1)
+        return None
     working = np.repeat([span.state in ("on", "changeover") for span in timeline], lengths)
     wages = np.array([np.full(problem.slots, machine.labour_cost) for machine in problem.machines])
     return np.asarray(wages * working.reshape(wages.shape))
-
-
-def limit_faults(problem: Problem, load: Floats) -> list[str]:
-    if problem.site.power_limit is None:
-        return []
-    drawn, limit = Supply(problem).base + load, problem.site.per_slot("power_limit", problem.slots)
-    return [
-        f"at {problem.when(slot)} the site draws {drawn[slot]:g} kW, over its limit of {limit[slot]:g} kW"
-        for slot in np.flatnonzero(drawn > limit + LIMIT_SLACK)[:1].tolist()
-    ]

@@ -42,11 +42,12 @@ def _from_state(machine: Machine, state: State, gap: Gap) -> Iterator[Filling]:
     final = (machine.final or machine.modes[0].name) if gap.is_last else "idle"
     lead: list[Piece] = []
     if state.state in ("start_up", "shut_down"):
-        lead = [(state.state, state.remaining, getattr(mode, state.state).power, mode.name)]
+        under_way = mode.start_after(state.rested) if state.state == "start_up" else mode.shut_down
+        lead = [(state.state, state.remaining, under_way.power, mode.name)]
         slots -= state.remaining
     if state.state in ("off", "shut_down"):
         least, off = state.remaining if state.state == "off" else mode.min_stay, machine.modes[0]
-        choices = list(_rests(mode, slots, least, final))
+        choices = list(_rests(mode, slots, least, final, state.rested if state.state == "off" else 0))
         if mode != off and final in (off.name, "any") and slots >= least:  # from standby, with no work left
             choices.append(([("off", least, mode.power, mode.name), ("off", slots - least, off.power, off.name)], 0))
     else:
@@ -60,16 +61,20 @@ def _from_warm(machine: Machine, slots: int, final: str) -> Iterator[tuple[list[
         yield [("idle", slots, machine.idle_power, None)], 0
     for mode in machine.modes:
         down = mode.shut_down
-        for pieces, starts in _rests(mode, slots - down.duration, mode.min_stay, final):
+        for pieces, starts in _rests(mode, slots - down.duration, mode.min_stay, final, 0):
             yield [("shut_down", down.duration, down.power, mode.name), *pieces], starts
 
 
-def _rests(mode: Mode, slots: int, least: int, final: str) -> Iterator[tuple[list[Piece], int]]:
-    up = mode.start_up
+def _rests(mode: Mode, slots: int, least: int, final: str, rested: int | None) -> Iterator[tuple[list[Piece], int]]:
+    """The machine has `rested` so long before these slots. Each kind of start fits one length of rest."""
     if final in (mode.name, "any") and slots >= least:
         yield [("off", slots, mode.power, mode.name)], 0
-    if final in ("idle", "any") and slots - up.duration >= least:
-        yield [("off", slots - up.duration, mode.power, mode.name), ("start_up", up.duration, up.power, mode.name)], 1
+    lengths = {mode.start_up.duration, *(warm.duration for warm in mode.warm_starts)}
+    for length in sorted(lengths) if final in ("idle", "any") else ():
+        stay = slots - length
+        up = mode.start_after(None if rested is None else rested + stay)
+        if stay >= least and up.duration == length:
+            yield [("off", stay, mode.power, mode.name), ("start_up", length, up.power, mode.name)], 1
 
 
 def _laid_out(machine: Machine, start: int, pieces: list[Piece]) -> list[Span]:
@@ -81,7 +86,7 @@ def _laid_out(machine: Machine, start: int, pieces: list[Piece]) -> list[Span]:
     return merged(spans)
 
 
-def broken_rule(spans: list[Span], gap: Gap) -> str:
+def broken_rule(machine: Machine, spans: list[Span], gap: Gap) -> str:
     """The rule that explains best why these spans are no filling."""
     states = [span.state for span in spans]
     if gap.is_last and (not states or states[-1] != "off"):
@@ -96,6 +101,8 @@ def broken_rule(spans: list[Span], gap: Gap) -> str:
         return "a shut-down is followed by the least stay in its mode"
     if states[-1:] == ["off"] and not gap.is_last:
         return "only a start-up leaves a mode"
+    if any(mode.warm_starts for mode in machine.modes) and states[-1:] == ["start_up"]:
+        return "each state must have the machine's power and length for it, and the start-up those for this rest"
     return "each state must have the power, and each transition and stay the length, that the machine gives it"
 
 
@@ -104,7 +111,13 @@ def merged(spans: list[Span]) -> list[Span]:
     joined: list[Span] = []
     for span in spans:
         last = joined[-1] if joined else None
-        if last and last.state == span.state and last.power == span.power and last.mode == span.mode:
+        if (
+            last
+            and last.state == span.state
+            and last.power == span.power
+            and last.mode == span.mode
+            and last.end == span.start
+        ):
             joined[-1] = last._replace(end=span.end)
         else:
             joined.append(span)

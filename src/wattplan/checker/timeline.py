@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import groupby
-from operator import attrgetter
+from operator import itemgetter
 
 import numpy as np
 
@@ -13,100 +13,87 @@ from wattplan.base.text import quoted
 from wattplan.checker.bill import Meter
 from wattplan.checker.ctu import CtuRules
 from wattplan.checker.gaps import Filling, Gap, broken_rule, fillings, merged
-from wattplan.checker.jobs import Run, overlap
-from wattplan.model import Machine, Problem, Span
+from wattplan.checker.jobs import overlap
+from wattplan.checker.runs import Run, Runs
+from wattplan.checker.work import Broken, Work, named, work_of
+from wattplan.model import Machine, Problem, Schedule, Span
 from wattplan.model.history import present_of
 
 
-class _Broken(Exception):
-    """The first rule that a machine breaks. What follows it cannot be judged."""
-
-
-def timeline_of(problem: Problem, runs: list[Run], given: Sequence[Span]) -> tuple[list[Span], list[int], list[str]]:
+def timeline_of(problem: Problem, runs: Runs, schedule: Schedule) -> tuple[list[Span], list[int], list[str]]:
     """The full timeline, the number of starts of each machine, and the faults."""
-    own_runs: dict[str, list[Run]] = {machine.name: [] for machine in problem.machines}
-    own_spans: dict[str, list[Span]] = {machine.name: [] for machine in problem.machines}
-    for run in runs:
-        own_runs[run[3].machine].append(run)
-    for span in given:
-        if span.machine not in own_spans:
-            return [], [], [f"the timeline has the machine {quoted(span.machine)}, which is not in the problem"]
-        own_spans[span.machine].append(span)
-    meter = None if given else Meter(problem, runs)
-    timeline, starts, faults = [], [], []
+    given: dict[str, list[Span]] = {machine.name: [] for machine in problem.machines}
+    for name, spans in groupby(schedule.timeline, itemgetter(0)):
+        if name not in given:
+            return [], [], [f"the timeline has the machine {quoted(name)}, which is not in the problem"]
+        given[name] += spans
+    meter = Meter(problem, schedule) if all(span.rate is not None for span in schedule.timeline) else None
+    walks, timeline, faults = [], [], []
     for machine in problem.machines:
-        walk = _Walk(problem, machine, own_spans[machine.name], meter)
         try:
-            timeline += walk.through(own_runs[machine.name])
-        except _Broken as fault:
+            walks.append(_Walk(problem, machine, runs.on[machine.name], given[machine.name], meter))
+        except Broken as fault:
             faults.append(f"machine {quoted(machine.name)}: {fault}")
-        starts.append(walk.starts)
-    return timeline, starts, faults
+    for walk in walks:  # only now does the meter hold all the work
+        try:
+            timeline += walk.through()
+        except Broken as fault:
+            faults.append(f"machine {quoted(walk.machine.name)}: {fault}")
+    return timeline, [walk.starts for walk in walks], faults
 
 
 class _Walk:
-    def __init__(self, problem: Problem, machine: Machine, given: list[Span], meter: Meter | None) -> None:
+    """With a meter it fills the gaps between the work; without one, the given spans must fill them."""
+
+    def __init__(
+        self, problem: Problem, machine: Machine, runs: list[Run], given: list[Span], meter: Meter | None
+    ) -> None:
         self.problem, self.machine, self.meter = problem, machine, meter
-        self.given = sorted([span for span in given if span.start != span.end], key=attrgetter("start"))
-        self.given_starts = [span.start for span in self.given]
+        self.given = sorted([span for span in given if span[2] != span[3]], key=itemgetter(2))
+        self.given_starts = [span[2] for span in self.given]
         self.ctu = CtuRules(machine, problem.slots) if problem.rules == "ctu" else None
         self.starts, self.present = 0, present_of(machine, 0 if self.ctu else problem.slots)
-
-    def through(self, runs: list[Run]) -> list[Span]:
-        machine, spans, now = self.machine, list[Span](), 0
-        if self.meter is None:
+        self.work = work_of(problem, machine, self.present, runs, self.given)
+        if meter:
+            meter.add(self.work)
+        else:
             self._check_cover()
-        family, given = machine.initial.family, dict(zip(self.given_starts, self.given, strict=True))
-        for start, end, job, way in runs:
-            is_first = not spans
-            changes_over = machine.changeovers and start >= self.present.slot  # in the past, the history tells
-            change = self._changeover(family, job.family, start, is_first) if changes_over else []
-            ready = change[0].start if change else start
-            if is_first or ready != now:
-                spans += self._fill(Gap(now, ready, is_first, False), job.name)
-            spans += change
-            if isinstance(way.power, tuple):
-                spans += _profile_spans(machine, job.name, start, way.power)
-            else:  # a span that is given rightly is kept: making one costs more than all else in this loop
-                fields, span = (machine.name, "on", start, end, way.power, None, job.name), given.get(start)
-                spans.append(span if span is not None and tuple(span) == fields else Span(*fields))
-            now, family = end, job.family
-        spans += self._fill(Gap(now, self.problem.slots, not spans, True), None)
-        if self.meter is None and spans != self.given:
-            self._check_agreement(spans, self.given, "the timeline has")
-        if machine.history:
-            self._check_agreement(spans, machine.history, "its history has")
-        return spans
+
+    def through(self) -> list[Span]:
+        spans, now = list[Work](), 0
+        for work in self.work:
+            if work[2] != now or not spans:
+                spans += self._fill(Gap(now, work[2], not spans, False))
+            spans.append(work)
+            now = work[3]
+        spans += self._fill(Gap(now, self.problem.slots, not spans, True))
+        timeline = self.given if spans == self.given else list(map(Span._make, spans))
+        if self.given and timeline is not self.given:
+            self._check_agreement(timeline, self.given, "the timeline has")
+        if self.machine.history:
+            self._check_agreement(timeline, self.machine.history, "its history has")
+        return timeline
 
     def _check_cover(self) -> None:
-        ends = [0, *map(attrgetter("end"), self.given)]
+        ends = [0, *[span[3] for span in self.given]]
         starts = [*self.given_starts, self.problem.slots]
         for end, start in zip(ends, starts, strict=True) if ends != starts else ():
             if end != start:
                 place = self.problem.when(min(end, start))
-                raise _Broken(f"the timeline must cover each slot of the horizon once, but does not at {place}")
+                raise Broken(f"the timeline must cover each slot of the horizon once, but does not at {place}")
         if ends != sorted(ends):
-            raise _Broken("a span of the timeline ends before it starts")
+            raise Broken("a span of the timeline ends before it starts")
 
-    def _changeover(self, source: str | None, target: str | None, start: int, is_first: bool) -> list[Span]:
-        change = None if is_first and source is None else self.machine.changeover(source, target)
-        if change is None or not change.duration:
-            return []
-        span = Span(self.machine.name, "changeover", start - change.duration, start, change.power)
-        if overlap([*self.machine.closed, *self.machine.maintenance], span.start, span.end):
-            raise _Broken(f"the changeover before {self.problem.when(start)} falls in closed hours or maintenance")
-        if self.meter:
-            self.meter.add([span])
-        return [span]
-
-    def _fill(self, gap: Gap, job: str | None) -> list[Span]:
+    def _fill(self, gap: Gap) -> list[Span]:
         filling = None
         if gap.start <= gap.end:
             filling = self._cheapest(gap, self.meter) if self.meter else self._as_given(gap)
         if filling is None:
-            aim = f"be ready for job {quoted(job)}" if job else "reach its final state"
+            coming = (work for work in self.work if work[1] == "on" and work[2] >= max(gap[:2]))
+            aim = "reach its final state" if gap.is_last else f"be ready for {named(next(coming))}"
             needs = "its transitions, changeovers, least stays, maintenance and history, and the site's limit"
-            raise _Broken(f"{self._between(gap)} it cannot {aim}, given {needs}")
+            hours = ", with start-ups and shut-downs in open hours" * self.machine.attended
+            raise Broken(f"{self._between(gap)} it cannot {aim}, given {needs}{hours}")
         self.starts += filling.starts
         return filling.spans
 
@@ -124,12 +111,30 @@ class _Walk:
             )
         if filling is None:
             states = ", ".join(f"{span.state} for {self.problem.how_long(span.end - span.start)}" for span in spans[:6])
-            rule = "the CTU rules do not allow these states, lengths or powers" if self.ctu else broken_rule(spans, gap)
-            raise _Broken(f"{self._between(gap)} it has {states or 'no time'}, but {rule}")
+            rule = (
+                "the CTU rules do not allow these states, lengths or powers"
+                if self.ctu
+                else broken_rule(self.machine, spans, gap)
+            )
+            raise Broken(f"{self._between(gap)} it has {states or 'no time'}, but {rule}")
         for span in filling.spans if self.machine.maintenance else ():
             if self._in_maintenance(span):
-                raise _Broken(f"it must be off during maintenance, but has {span.state} {self._between(gap)}")
+                raise Broken(f"it must be off during maintenance, but has {span.state} {self._between(gap)}")
+        for span in filling.spans if self.machine.attended else ():
+            if self._is_unattended(span):
+                when = f"from {self.problem.when(span.start)} to {self.problem.when(span.end)}"
+                raise Broken(
+                    f"it must be attended, but its {span.state.replace('_', '-')} {when} falls in closed hours"
+                )
         return filling
+
+    def _is_unattended(self, span: Span) -> bool:
+        """What has happened, or is under way, is a fact."""
+        transitions, state = ("start_up", "shut_down"), self.present.state
+        if not self.machine.attended or span.state not in transitions:
+            return False
+        free_from = self.present.slot + state.remaining * (state.state in transitions)
+        return overlap(self.machine.closed, max(span.start, free_from), span.end) is not None
 
     def _in_maintenance(self, span: Span) -> bool:
         off = self.machine.modes[0]
@@ -138,7 +143,7 @@ class _Walk:
 
     def _cheapest(self, gap: Gap, meter: Meter) -> Filling | None:
         def price(span: Span) -> float:
-            barred = self._in_maintenance(span) or self._against_history(span)
+            barred = self._in_maintenance(span) or self._is_unattended(span) or self._against_history(span)
             return math.inf if barred else meter.price(span)
 
         def total(filling: Filling) -> float:
@@ -167,8 +172,8 @@ class _Walk:
         slots = self.problem.slots
         for slot, (span, claim) in enumerate(zip(_by_slot(spans, slots), _by_slot(claimed, slots), strict=True)):
             if span and claim and not _alike(claim, span):
-                found, due = (f"{one.state} at {one.power:g} kW" for one in (claim, span))
-                raise _Broken(f"at {self.problem.when(slot)} {source} {found}, but the jobs call for {due}")
+                found, due = (f"{named(one) if one.rate else one.state} at {one.power:g} kW" for one in (claim, span))
+                raise Broken(f"at {self.problem.when(slot)} {source} {found}, but the jobs call for {due}")
 
 
 def _by_slot(spans: Sequence[Span], slots: int) -> list[Span | None]:
@@ -181,17 +186,10 @@ def _by_slot(spans: Sequence[Span], slots: int) -> list[Span | None]:
 
 def _alike(claim: Span, span: Span) -> bool:
     same_power = math.isclose(claim.power, span.power, rel_tol=1e-12)
-    return claim.state == span.state and same_power and (claim.mode is None or claim.mode == span.mode)
+    same_mode = claim.mode == span.mode or (claim.mode is None and span.rate is None)
+    return claim.state == span.state and same_power and same_mode
 
 
 def _same(claims: list[Span], spans: list[Span]) -> bool:
     pairs = zip(claims, spans, strict=False)
     return len(claims) == len(spans) and all(claim.end == span.end and _alike(claim, span) for claim, span in pairs)
-
-
-def _profile_spans(machine: Machine, job: str, start: int, profile: tuple[float, ...]) -> list[Span]:
-    spans = []
-    for power, slots in groupby(profile):
-        spans.append(Span(machine.name, "on", start, start + len(list(slots)), power, None, job))
-        start = spans[-1].end
-    return spans

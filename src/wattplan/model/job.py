@@ -1,8 +1,8 @@
 """Jobs. A power is one figure in kW, or a profile with one for each slot of the run."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
@@ -95,30 +95,18 @@ class Job:
     pauses: bool = False
     size: float | None = None
     same_machine_as: str | None = None
+    _keys: ClassVar[frozenset[str]] = frozenset()  # see keys_used
 
     def __post_init__(self) -> None:
         place = f"job {quoted(label(self.name, 'job'))}"
         _settle_run(self, place)
-        for key in ("release", "deadline", "due", "start", "planned_start"):
-            if getattr(self, key) is not None:
-                settle(self, **{key: whole(getattr(self, key), f"{place}, {key}")})
-        for key in ("part", "family", "planned_machine", "same_machine_as"):
-            if getattr(self, key) is not None:
-                label(getattr(self, key), f"{place}, {key}")
-        settle(
-            self,
-            late_cost=amount(self.late_cost, f"{place}, late_cost"),
-            move_cost=amount(self.move_cost, f"{place}, move_cost"),
-            options=several(self.options, Option, f"{place}, options"),
-            pauses=flag(self.pauses, f"{place}, pauses"),
-        )
-        for key, checked in ("skip_cost", amount), ("size", positive):
-            if getattr(self, key) is not None:
-                settle(self, **{key: checked(getattr(self, key), f"{place}, {key}")})
-        for key in ("needs", "takes", "makes"):
-            if getattr(self, key) is not NOTHING:
-                settle(self, **{key: quantities(getattr(self, key), f"{place}, {key}")})
-        self._settle_links(place)
+        values = vars(self)
+        given = [key for key, default in _DEFAULTS if values[key] is not default]
+        for key in given:
+            values[key] = _CHECKS[key](values[key], f"{place}, {key}")
+        if given:
+            self._settle_links(place)
+            settle(self, _keys=frozenset(key for key, default in _DEFAULTS if values[key] != default))
         if self.duration is None and not (self.options and all(option.duration for option in self.options)):
             raise InputError(f"{place} has no duration; give one to the job, or to each of its options")
         if self.late_cost and self.due is None:
@@ -127,11 +115,10 @@ class Job:
             raise InputError(f"{place} has a move_cost of {self.move_cost:g} but no planned_start; add that")
 
     def _settle_links(self, place: str) -> None:
-        waits, after = several(self.waits, Wait, f"{place}, waits"), several(self.after, str, f"{place}, after")
-        if waits:
-            distinct((wait.job for wait in waits), f"waits of {place}")
-            after += tuple(wait.job for wait in waits)
-        settle(self, waits=waits, after=tuple(dict.fromkeys(after)))
+        named = [wait.job for wait in self.waits]
+        if named:
+            distinct(named, f"waits of {place}")
+        settle(self, after=tuple(dict.fromkeys((*self.after, *named))))
         if self.same_machine_as == self.name:
             raise InputError(f"{place}, same_machine_as: this is the job itself; name another")
 
@@ -144,6 +131,25 @@ class Job:
             waits=[wait for wait in self.waits if wait.job not in gone],
             same_machine_as=None if self.same_machine_as in gone else self.same_machine_as,
         )
+
+
+_CHECKS: dict[str, Callable[[Any, str], object]] = {
+    **dict.fromkeys(("release", "deadline", "due", "start", "planned_start"), whole),
+    **dict.fromkeys(("part", "family", "planned_machine", "same_machine_as"), label),
+    **dict.fromkeys(("late_cost", "move_cost", "skip_cost"), amount),
+    **dict.fromkeys(("needs", "takes", "makes"), quantities),
+    "options": lambda value, place: several(value, Option, place),
+    "after": lambda value, place: several(value, str, place),
+    "waits": lambda value, place: several(value, Wait, place),
+    "pauses": flag,
+    "size": positive,
+}
+_DEFAULTS = [(key, getattr(Job, key)) for key in _CHECKS]
+
+
+def keys_used(jobs: Iterable[Job]) -> frozenset[str]:
+    """The optional keys, `machine` aside, that any of the jobs sets. The rules of the others need no look."""
+    return frozenset[str]().union(*{job._keys for job in jobs})
 
 
 def _settle_run(run: Job | Option, place: str) -> None:
