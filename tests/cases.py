@@ -3,8 +3,10 @@
 import random
 from dataclasses import replace
 
+from tests import cases_rules
 from wattplan import Changeover, Job, Machine, Mode, Option, Problem, Site, State, Transition
 
+RULES = cases_rules.RULES
 FIGURE_2_PRICES = [8] * 3 + [4] * 3 + [3] * 3 + [2] * 5 + [10] * 4 + [3] * 3 + [2] * 4 + [6, 6, 3, 3, 3, 5, 5]
 
 
@@ -137,8 +139,10 @@ def _random_site(rng, slots, machines, share):
     return Site(**keys, **({"carbon": series(0, 900)(), "carbon_price": 4000} if rng.random() < share else {}))
 
 
-def mixed(seed, machines=1, jobs=3, slots=(5, 10), prices=random_prices, share=0.25, longest=2):
-    """Every feature, each with probability `share`."""
+def mixed(seed, machines=1, jobs=3, slots=(5, 10), prices=random_prices, share=0.25, longest=2, *, rules=()):
+    """Every feature, each with probability `share`. With some of `RULES`, the case picks its own size and share."""
+    if rules:
+        return _with_rules(random.Random(f"{seed} {sorted(rules)}"), rules, prices)
     rng = random.Random(seed)
     slots, names = rng.randint(*slots), [f"M{at}" for at in range(machines)]
     fleet = [_with_features(rng, random_machine(rng, name, 1 if machines > 1 else 2), slots, share) for name in names]
@@ -150,6 +154,20 @@ def mixed(seed, machines=1, jobs=3, slots=(5, 10), prices=random_prices, share=0
     ]
     rng.shuffle(order)
     return Problem(prices(rng, slots), fleet, order, site=_random_site(rng, slots, machines, share))
+
+
+def _with_rules(rng, rules, prices):
+    rules = cases_rules.chosen(rng, rules)
+    machines, jobs, slots = cases_rules.sizes(rng, rules)
+    slots, names, share = rng.randint(*slots), [f"M{at}" for at in range(machines)], 0.1
+    fleet = [random_machine(rng, name, 1) for name in names]
+    modes = 1 if machines > 1 or ("rates" in rules and jobs) else 2  # standby modes multiply the courses
+    fleet = [replace(machine, modes=machine.modes[:modes]) for machine in fleet]
+    fleet = [_with_features(rng, machine, slots, share) for machine in fleet]
+    order = [_random_job(rng, at, slots, names, share, 1 if slots < 6 else 2) for at in range(jobs)]
+    rng.shuffle(order)
+    problem = Problem(prices(rng, slots), fleet, order, site=_random_site(rng, slots, machines, 2 * share))
+    return cases_rules.drawn_onto(rng, problem, rules)
 
 
 def plant(seed, jobs=12, slots=90):

@@ -3,100 +3,60 @@
 import functools
 import itertools
 import math
-from typing import NamedTuple
 
-import numpy as np
+from tests import naive_battery
+from tests.naive_machine import Course, courses
+from wattplan import Placement, Schedule, Span
 
-
-class Course(NamedTuple):
-    """One machine's whole horizon."""
-
-    slots: tuple  # (state, power, mode) for each slot
-    runs: tuple  # (job's position, start, end)
-    starts: int
+__all__ = ["Course", "cost_of", "courses", "optimum", "plans", "schedule_of"]
 
 
-def courses(problem, machine):
-    """Everything that one machine can do, with any of the jobs."""
-    horizon, found = problem.slots, []
-    final = machine.final or machine.modes[0].name
-    needed = [min(way.duration for way in ways) * (len(problem.machines) == 1) for ways in problem.ways]
-
-    def spend(course, state, count, power, mode=None):
-        return course._replace(slots=course.slots + ((state, power, mode),) * count)
-
-    def has_time(course):
-        """A lone machine must keep the slots that its other jobs need."""
-        done = {run[0] for run in course.runs}
-        return len(course.slots) + sum(slots for at, slots in enumerate(needed) if at not in done) <= horizon
-
-    def resting(course, mode, family):
-        if not has_time(course):
-            return
-        if len(course.slots) == horizon and final in (mode.name, "any"):
-            found.append(course)
-        if len(course.slots) < horizon:
-            resting(spend(course, "off", 1, mode.power, mode.name), mode, family)
-        started = spend(course, "start_up", mode.start_up.duration, mode.start_up.power, mode.name)
-        ready(started._replace(starts=course.starts + 1), family)
-
-    def warm(course, family):
-        for idle in range(horizon - len(course.slots) + 1):
-            ready(spend(course, "idle", idle, machine.idle_power), family)
-        for mode in machine.modes:
-            down = spend(course, "shut_down", mode.shut_down.duration, mode.shut_down.power, mode.name)
-            resting(spend(down, "off", mode.min_stay, mode.power, mode.name), mode, family)
-
-    def ready(course, family):
-        if not has_time(course):
-            return
-        if len(course.slots) == horizon and final in ("idle", "any"):
-            found.append(course)
-        for at, job in enumerate(problem.jobs):
-            if len(course.slots) >= horizon or any(run[0] == at for run in course.runs):
-                continue
-            change = machine.changeover(family, job.family) if course.runs or family else None
-            prepared = spend(course, "changeover", change.duration, change.power) if change else course
-            for way in problem.ways[at]:
-                start, end = len(prepared.slots), len(prepared.slots) + way.duration
-                if way.machine == machine.name and end <= horizon and _in_time(job, start, end):
-                    slots = tuple(
-                        ("on", power, None)
-                        for power in (way.power if isinstance(way.power, tuple) else [way.power] * way.duration)
-                    )
-                    warm(Course(prepared.slots + slots, (*course.runs, (at, start, end)), course.starts), job.family)
-
-    def begin_resting(course, mode, family):
-        """A machine that begins in standby may pass into its first mode, for good."""
-        off, left = machine.modes[0], horizon - len(course.slots)
-        if mode != off and final in (off.name, "any") and left >= 0:
-            found.append(spend(course, "off", left, off.power, off.name))
-        resting(course, mode, family)
-
-    state, mode, empty = machine.initial, machine.initial_mode, Course((), (), 0)
-    if state.state == "off":
-        begin_resting(spend(empty, "off", state.remaining, mode.power, mode.name), mode, state.family)
-    elif state.state == "shut_down":
-        down = spend(empty, "shut_down", state.remaining, mode.shut_down.power, mode.name)
-        begin_resting(spend(down, "off", mode.min_stay, mode.power, mode.name), mode, state.family)
-    else:
-        warm(spend(empty, "start_up", state.remaining, mode.start_up.power, mode.name), state.family)
-    return [course for course in found if _keeps_calendar(machine, course)]
+def plans(problem):
+    """Every choice of courses that holds each job once, or leaves out some that may be skipped."""
+    by_jobs, firm = [], {at for at, job in enumerate(problem.jobs) if job.skip_cost is None}
+    for machine in problem.machines:
+        by_jobs.append({})
+        for course in courses(problem, machine):
+            by_jobs[-1].setdefault(tuple(sorted(run[0] for run in course.runs)), []).append(course)
+    for sets in itertools.product(*by_jobs):
+        held = list(itertools.chain(*sets))
+        if len(set(held)) == len(held) and firm <= set(held):
+            yield from itertools.product(*(own[jobs] for own, jobs in zip(by_jobs, sets, strict=True)))
 
 
-def _in_time(job, start, end):
-    return start >= (job.release or 0) and (job.deadline is None or end <= job.deadline) and job.start in (None, start)
+def optimum(problem, keep_order=False):
+    if problem.rules == "ctu":
+        return _ctu_optimum(problem)
+    loads = {}
+    for plan in plans(problem):
+        cost = _cost_of_work(problem, plan, keep_order)
+        if cost < math.inf:
+            load = _load(plan)
+            loads[load] = min(cost, loads.get(load, math.inf))
+    return _cheapest(problem, loads)[0]
 
 
-def _keeps_calendar(machine, course):
-    for slot, (state, power, mode) in enumerate(course.slots):
-        if state in ("on", "changeover") and any(a <= slot < b for a, b in machine.closed):
-            return False
-        if (state, mode) != ("off", machine.modes[0].name) and any(a <= slot < b for a, b in machine.maintenance):
-            return False
-        if any(s.start <= slot < s.end and (s.state, s.power, s.mode) != (state, power, mode) for s in machine.history):
-            return False
-    return True
+def cost_of(problem, plan, keep_order=False):
+    """The cost of one course for each machine, with the best use of a battery; endless if they break a rule."""
+    cost = _cost_of_work(problem, plan, keep_order)
+    return cost if cost == math.inf else cost + _cheapest(problem, {_load(plan): 0})[0]
+
+
+def schedule_of(problem, plan):
+    pairs = list(zip(problem.machines, plan, strict=True))
+    jobs = [
+        Placement(problem.jobs[at].name, m.name, start, end) for m, course in pairs for at, start, end in course.runs
+    ]
+    timeline = [
+        Span(machine.name, state, slot, slot + 1, power, mode)
+        for machine, course in pairs
+        for slot, (state, power, mode) in enumerate(course.slots)
+    ]
+    return Schedule(jobs, timeline, battery=_cheapest(problem, {_load(plan): 0})[1])
+
+
+def _load(plan):
+    return tuple(map(sum, zip(*([power for _, power, _ in course.slots] for course in plan), strict=True)))
 
 
 @functools.lru_cache(1)
@@ -107,55 +67,120 @@ def _site_figures(problem):
     return [values.tolist() for values in (load - generation, limit, buying, feed_in * problem.price_factor)]
 
 
-def cost_of(problem, plan, keep_order=False):
-    """The cost of one course for each machine; endless if together they break a rule."""
-    jobs, site = problem.jobs, problem.site
-    runs = {jobs[at].name: (start, end) for course in plan for at, start, end in course.runs}
-    if keep_order and any(list(course.runs) != sorted(course.runs) for course in plan):
-        return math.inf
-    if any(runs[name][1] > runs[job.name][0] for job in jobs for name in job.after):
-        return math.inf
-    for one, other in itertools.combinations(jobs, 2):
-        (a, b), (c, d) = runs[one.name], runs[other.name]
-        if one.part is not None and one.part == other.part and a < d and c < b:
-            return math.inf
-    without, limit, buying, selling = _site_figures(problem)
-    drawn = [base + sum(course.slots[slot][1] for course in plan) for slot, base in enumerate(without)]
-    if any(net > most + 1e-9 for net, most in zip(drawn, limit, strict=True)):
-        return math.inf
+def _cheapest(problem, loads):
+    """The least of a load's other costs plus what it adds to the site's bill, and the battery's kW for that."""
+    site, (without, limit, buying, selling) = problem.site, _site_figures(problem)
 
-    def bill(nets):
+    def bill(load):
+        nets = [base + power for base, power in zip(without, load, strict=True)]
         energy = sum(net * (buying if net > 0 else selling)[slot] for slot, net in enumerate(nets))
         return energy + site.demand_charge * max(*nets, site.peak_so_far)
 
-    total = bill(drawn) - bill(without)
-    total += sum(job.late_cost * max(runs[job.name][1] - job.due, 0) for job in jobs if job.due is not None)
-    for machine, course in zip(problem.machines, plan, strict=True):
-        for job, start in ((jobs[at], start) for at, start, _ in course.runs):
-            total += job.move_cost * (start != job.planned_start or job.planned_machine not in (None, machine.name))
-        working = [state in ("on", "changeover") for state, _, _ in course.slots]
-        total += machine.start_cost * course.starts + (
-            np.sum(np.multiply(working, machine.labour_cost)) if machine.labour_cost else 0
+    def is_allowed(load):
+        return all(base + power <= most + 1e-9 for base, power, most in zip(without, load, limit, strict=True))
+
+    if site.battery and loads:
+        total, powers = naive_battery.cheapest(problem, loads, without, limit, buying, selling)
+    else:
+        total, powers = (
+            min((cost + bill(load) for load, cost in loads.items() if is_allowed(load)), default=math.inf),
+            (),
         )
-    return float(total)
+    return float(total - bill([0] * problem.slots)), powers
 
 
-def plans(problem):
-    """Every choice of courses that holds each job once."""
-    by_jobs = []
-    for machine in problem.machines:
-        by_jobs.append({})
-        for course in courses(problem, machine):
-            by_jobs[-1].setdefault(tuple(sorted(run[0] for run in course.runs)), []).append(course)
-    for sets in itertools.product(*by_jobs):
-        if sorted(itertools.chain(*sets)) == list(range(len(problem.jobs))):
-            yield from itertools.product(*(own[jobs] for own, jobs in zip(by_jobs, sets, strict=True)))
+def _cost_of_work(problem, plan, keep_order):
+    """All but the site's bill."""
+    pairs = list(zip(problem.machines, plan, strict=True))
+    runs = {problem.jobs[at].name: (start, end, m) for m, course in pairs for at, start, end in course.runs}
+    jobs = [job for job in problem.jobs if job.name in runs]
+    if keep_order and any(list(course.runs) != sorted(course.runs) for course in plan):
+        return math.inf
+    if not (_keeps_links(jobs, runs) and _keeps_lines(problem, jobs, runs)):
+        return math.inf
+    if not (_keeps_resources(problem, jobs, runs) and _keeps_stocks(problem, jobs, runs, pairs)):
+        return math.inf
+    total = sum(job.skip_cost for job in problem.jobs if job.name not in runs)
+    total += problem.site.makespan_cost * problem.hours * max((end for _, end, _ in runs.values()), default=0)
+    for job in jobs:
+        start, end, machine = runs[job.name]
+        total += 0 if job.due is None else job.late_cost * max(end - job.due, 0)
+        total += job.move_cost * (start != job.planned_start or job.planned_machine not in (None, machine.name))
+    for machine, course in pairs:
+        total += machine.start_cost * course.starts
+        for slot, (state, _, _) in enumerate(course.slots) if machine.labour_cost else ():
+            total += (state in ("on", "changeover")) * _in_slot(machine.labour_cost, slot)
+        for planned, (state, _, rate) in zip(machine.planned, course.slots, strict=False):
+            total += machine.move_cost * (planned != (rate if state == "on" else None))
+    return total
 
 
-def optimum(problem, keep_order=False):
-    if problem.rules == "ctu":
-        return _ctu_optimum(problem)
-    return min((cost_of(problem, plan, keep_order) for plan in plans(problem)), default=math.inf)
+def _in_slot(value, slot):
+    return value[slot] if isinstance(value, tuple) else value
+
+
+def _keeps_links(jobs, runs):
+    for job in jobs:
+        start, _, machine = runs[job.name]
+        if any(name not in runs or runs[name][1] > start for name in job.after):
+            return False
+        for wait in job.waits:
+            waited = start - runs[wait.job][1]
+            if waited < wait.min_wait or (wait.max_wait is not None and waited > wait.max_wait):
+                return False
+        if job.same_machine_as in runs and runs[job.same_machine_as][2] is not machine:
+            return False
+    for one, other in itertools.combinations([job for job in jobs if job.part is not None], 2):
+        (a, b, _), (c, d, _) = runs[one.name], runs[other.name]
+        if one.part == other.part and a < d and c < b:
+            return False
+    return True
+
+
+def _keeps_lines(problem, jobs, runs):
+    for line in problem.lines:
+        on_line = [(job.part, *runs[job.name]) for job in jobs if job.part and runs[job.name][2].name in line.machines]
+        orders = [
+            (part, other, machine.name)
+            for (part, start, _, machine), (other, later, _, same) in itertools.permutations(on_line, 2)
+            if machine is same and part != other and start < later
+        ]
+        if any((a, b) == (d, c) and here != there for (a, b, here), (c, d, there) in itertools.combinations(orders, 2)):
+            return False
+    return True
+
+
+def _keeps_resources(problem, jobs, runs):
+    for resource, slot in itertools.product(problem.resources, range(problem.slots)):
+        held = 0
+        for job in jobs:
+            start, end, machine = runs[job.name]
+            if start <= slot < end and not any(a <= slot < b for a, b in machine.closed):
+                held += job.needs.get(resource.name, 0)
+        if held > _in_slot(resource.capacity, slot) + 1e-9:
+            return False
+    return True
+
+
+def _keeps_stocks(problem, jobs, runs, pairs):
+    for stock in problem.stocks:
+        name, level = stock.name, stock.initial
+        for boundary in range(problem.slots + 1):
+            for job in jobs:
+                start, end, _ = runs[job.name]
+                level += job.makes.get(name, 0) * (end == boundary) - job.takes.get(name, 0) * (start == boundary)
+            if level < stock.minimum - 1e-9 or (stock.capacity is not None and level > stock.capacity + 1e-9):
+                return False
+            if boundary < problem.slots:
+                level -= _in_slot(stock.demand, boundary) * problem.hours
+                for machine, course in pairs:
+                    state, _, running = course.slots[boundary]
+                    for rate in machine.rates:
+                        if (state, running) == ("on", rate.name):
+                            level += (rate.makes.get(name, 0) - rate.takes.get(name, 0)) * problem.hours
+        if level < (stock.initial if stock.final is None else stock.final) - 1e-9:
+            return False
+    return True
 
 
 def _ctu_optimum(problem):

@@ -14,19 +14,6 @@ from tests import cases, naive
 from wattplan import Changeover, Job, Placement, Problem, Schedule, Site, Span
 
 
-def schedule_of(problem, plan):
-    pairs = list(zip(problem.machines, plan, strict=True))
-    jobs = [
-        Placement(problem.jobs[at].name, m.name, start, end) for m, course in pairs for at, start, end in course.runs
-    ]
-    timeline = [
-        Span(machine.name, state, slot, slot + 1, power, mode)
-        for machine, course in pairs
-        for slot, (state, power, mode) in enumerate(course.slots)
-    ]
-    return Schedule(jobs, timeline)
-
-
 @pytest.mark.parametrize(("machines", "slots"), [(1, (5, 8)), (2, (4, 5))])
 def test_agrees_with_the_exhaustive_search(machines, slots):
     accepted = rejected = 0
@@ -37,7 +24,7 @@ def test_agrees_with_the_exhaustive_search(machines, slots):
             key = tuple((course.slots, course.runs) for course in plan)  # a start that takes no time cannot be seen
             least[key] = min(least.get(key, (math.inf, plan)), (naive.cost_of(problem, plan), plan), key=lambda x: x[0])
         for cost, plan in random.Random(seed).sample(list(least.values()), min(len(least), 8)):
-            verdict = wattplan.check(problem, schedule_of(problem, plan))
+            verdict = wattplan.check(problem, naive.schedule_of(problem, plan))
             assert (verdict.cost if verdict.ok else math.inf) == pytest.approx(cost), seed
             accepted, rejected = accepted + verdict.ok, rejected + (not verdict.ok)
     assert accepted > 100
@@ -53,7 +40,7 @@ def test_accepts_a_changed_timeline_only_if_it_is_a_plan():
         for slots, runs in rng.sample(sorted(legal, key=str), min(len(legal), 5)):
             at = rng.randrange(len(slots))
             changed = naive.Course((*slots[:at], rng.choice(states), *slots[at + 1 :]), runs, 0)
-            assert wattplan.check(problem, schedule_of(problem, [changed])).ok == (changed[:2] in legal), seed
+            assert wattplan.check(problem, naive.schedule_of(problem, [changed])).ok == (changed[:2] in legal), seed
             rejected += changed[:2] not in legal
     assert rejected > 100
 
