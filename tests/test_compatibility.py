@@ -25,6 +25,7 @@ FROZEN = Path(__file__).parent / "frozen"
 SURFACE = FROZEN / "surface.txt"
 OPTIMA = {"problem.toml": 207.76357125, "problem-with-files.toml": 2.6, "problem-in-slots.toml": 84}
 OPTIMA["problem-with-a-meter.toml"] = 0.8
+OPTIMA["problem-with-an-outlook.toml"] = 0.8
 
 
 def read(name):

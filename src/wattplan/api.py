@@ -3,12 +3,12 @@
 import os
 import threading
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import partial
 
 from wattplan import checker
 from wattplan.base.errors import InputError
-from wattplan.model import Outcome, Problem, Progress, Reference, Schedule
+from wattplan.model import Outcome, Problem, Progress, Schedule
 from wattplan.model.replanning import basis_of
 from wattplan.model.values import one
 from wattplan.result import Result
@@ -39,7 +39,8 @@ def solve(
     from wattplan import solver
 
     solver.check_options(time_limit, method)
-    if start_from is None and (basis := basis_of(one(problem, Problem, "problem"))):
+    problem = _as_reported(problem)
+    if start_from is None and (basis := basis_of(problem)):
         start_from = basis.earlier
     earlier = None if start_from is None else _schedule(problem, start_from, any_horizon=True)
     problem = with_move_cost(problem, earlier, move_cost)
@@ -53,14 +54,22 @@ def solve(
         outcome = replanned(
             problem, earlier, lambda each, seconds, plan: search(each, time_limit=seconds, start_from=plan), time_limit
         )
-        if given is not None and (cost := checker.check(problem, given).cost) is not None:
-            outcome = replace(outcome, reference=Reference(solver.GIVEN_PLAN, cost))
+        outcome = solver.with_saving(outcome, given, is_given=True)
     return Result(**{field.name: getattr(outcome, field.name) for field in fields(outcome)})
 
 
 def check(problem: Problem, plan: Plan) -> checker.Verdict:
     """Prices a result, a schedule or a plan file, or names the rules that it breaks."""
+    problem = _as_reported(problem)
     return checker.check(problem, _schedule(problem, plan))
+
+
+def _as_reported(problem: Problem) -> Problem:
+    if not one(problem, Problem, "problem").reports:
+        return problem
+    from wattplan.files.plans.replanning import as_reported
+
+    return as_reported(problem)
 
 
 def with_move_cost(problem: Problem, earlier: Schedule | None, cost: float | None) -> Problem:

@@ -17,6 +17,7 @@ from wattplan.engine.core.search import Search, Task
 from wattplan.engine.kernels import jit
 from wattplan.engine.milp.proofs import programme_text
 from wattplan.model import Bill, Job, Option, Outcome, Placement, Problem, Progress, Reference, Schedule, Way
+from wattplan.model.saving import compared
 from wattplan.model.values import one
 
 BACK_TO_BACK = "running the jobs back to back from the first moment"
@@ -52,11 +53,21 @@ def solve(
 
     search.run(tick, stop)
     outcome = _outcome(search, kept, reference)
+    if against or problem.clock or start_from:  # a benchmark's bare figures are spared the checker's time
+        outcome = with_saving(outcome, against or search.back_to_back_plan(), is_given=against is not None)
     if outcome.status == "infeasible":
         from wattplan.engine.explain import explain
 
         outcome = replace(outcome, reason=explain(problem, keep_order, control.remaining, stop))
     return replace(outcome, problem=problem, seconds=control.seconds, interrupted=control.interrupted)
+
+
+def with_saving(outcome: Outcome, other: Schedule | None, *, is_given: bool) -> Outcome:
+    """The outcome with its saving against another plan, split into its parts."""
+    verdict = None if other is None else check(outcome.problem, other)
+    if verdict is None or verdict.schedule is None or verdict.bill is None:
+        return outcome
+    return compared(outcome, GIVEN_PLAN if is_given else BACK_TO_BACK, verdict.schedule, verdict.bill)
 
 
 def export(problem: Problem, path: str | os.PathLike[str], *, keep_order: bool = False) -> None:

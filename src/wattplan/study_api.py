@@ -22,7 +22,7 @@ from wattplan.report.studies import tradeoff as tradeoff_report
 from wattplan.report.studies.batch import batch_csv, tally
 from wattplan.studies.backtest import BacktestRun, Setting
 from wattplan.studies.batch import BatchRun, Row
-from wattplan.studies.forecast import publication_time
+from wattplan.studies.day_ahead import day_ahead_of
 from wattplan.studies.savings import Replayed
 from wattplan.studies.searching import Options
 from wattplan.studies.tradeoff import Curve, curve
@@ -155,6 +155,8 @@ def backtest(
     variants: Sequence[FilePath] | Mapping[str, Given] = (),
     day_ahead: bool = False,
     published: str | None = None,
+    move_cost: float | None = None,
+    freeze: int | str | None = None,
     against: FilePath | None = None,
     since: Time = None,
     until: Time = None,
@@ -177,7 +179,9 @@ def backtest(
     if isinstance(problem, Problem):
         raise InputError("problem: a Problem has no calendar to repeat; give the problem file, or a dict of its keys")
     crew, options = Crew(workers, scheduler), Options(time_limit, keep_order)
-    setting = Setting(options, publication_time(day_ahead, published), against, since, until, every, weekdays)
+    setting = Setting(
+        options, day_ahead_of(day_ahead, published, move_cost, freeze), against, since, until, every, weekdays
+    )
     others = list(variants.items()) if isinstance(variants, Mapping) else named(fields.listing(variants))
     changes = {} if prices is None else {"prices": prices}
     run = BacktestRun(read_variants(problem, files.load(problem, changes), changes, others, None, None), setting)

@@ -1,12 +1,11 @@
-from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 import pytest
 
-from tests.studies.samples import BERLIN, WARM_UP, history, local, noise, periods, typical
-from wattplan import solver
-from wattplan.studies.forecast import decisions, estimated
+from tests.studies.samples import BERLIN, WARM_UP, backtest, history, local, noise, periods, typical
+from wattplan.studies import routine
+from wattplan.studies.day_ahead import decisions
 
 JOBS = ["3h", {"duration": "5h", "family": "a"}, {"options": [{"duration": "2h", "power": 20}, {"duration": "4h"}]}]
 CHANGEOVERS = [{"duration": "1h", "power": 3}]
@@ -14,8 +13,8 @@ KEYS = typical(JOBS, "2024-06-07 00:00", modes=[WARM_UP], changeovers=CHANGEOVER
 
 
 def plans_made(monkeypatch, keys, prices):
-    """For each search: the prices that it saw, and its plan."""
-    made, solve = [], solver.solve
+    """For each run of the daily routine: the prices that it saw, and its plan."""
+    made, solve = [], routine.solved
 
     def spy(problem, **options):
         outcome = solve(problem, **options)
@@ -23,7 +22,7 @@ def plans_made(monkeypatch, keys, prices):
         return outcome
 
     with monkeypatch.context() as patch:
-        patch.setattr(solver, "solve", spy)
+        patch.setattr(routine, "solved", spy)
         periods(keys, prices, day_ahead=True, every=4, since="2024-03-27")
     return made
 
@@ -78,9 +77,8 @@ def test_when_plans_are_made_and_what_is_known_by_then():
     assert moments("2024-03-30 14:00", "2024-03-31 14:00") == [("30 14", "01 00")]
 
 
-def test_the_estimate_follows_the_week_on_the_local_clock():
-    prices = history("2024-03-11", 28, lambda time: 100 * time.weekday() + time.hour)
-    hidden = replace(prices, values=np.concatenate((prices.values[:-168], np.zeros(168))))
-    assert estimated(hidden, local("2024-04-01"), BERLIN).values.tolist() == prices.values.tolist()
-    first_day = estimated(prices, local("2024-03-12"), BERLIN).values
-    assert first_day[24:72].tolist() == [*range(24)] * 2
+def test_a_move_cost_steadies_the_plan_and_is_not_paid():
+    keys, prices = typical(JOBS, "2024-06-10 00:00", modes=[WARM_UP]), history("2024-10-07", 14, noise())
+    free, steady = (backtest(keys, prices, day_ahead=True, move_cost=cost).variants[0] for cost in (None, 1e6))
+    assert free.moves > 0 == steady.moves and steady.cost < 1e4
+    assert backtest(keys, prices).variants[0].moves is None

@@ -17,6 +17,7 @@ from wattplan.cli.batch import batch
 from wattplan.cli.bounds import bounds
 from wattplan.cli.check import check
 from wattplan.cli.common import guarded
+from wattplan.cli.daily import daily
 from wattplan.cli.experiment import experiment
 from wattplan.cli.export import export
 from wattplan.cli.fetch import fetch
@@ -28,7 +29,7 @@ from wattplan.cli.serve import serve
 from wattplan.cli.solve import solve
 from wattplan.cli.tradeoff import tradeoff
 
-COMMANDS: list[Callable[..., None]] = [init, solve, check, serve, prices, fetch, schema]
+COMMANDS: list[Callable[..., None]] = [init, solve, daily, check, serve, prices, fetch, schema]
 COMMANDS += [tradeoff, backtest, batch, bounds, export, generate, experiment]
 
 

@@ -6,6 +6,7 @@ import typer
 
 from wattplan.cli.common import INTERRUPTED, NO_PLAN, AsJson, KeepOrder, say
 from wattplan.cli.inputs import Inputs, ProblemFile, with_inputs
+from wattplan.cli.replanning import Freeze, MoveCost
 from wattplan.cli.studies import Fresh, OutFiles, Scheduler, TimeLimit, Workers, counting, hand_over
 
 
@@ -29,6 +30,8 @@ def backtest(
     published: Annotated[
         str | None, typer.Option(metavar="HH:MM", help="When tomorrow's prices come out. Default: 13:00.")
     ] = None,
+    move_cost: MoveCost = None,
+    freeze: Freeze = None,
     against: Annotated[
         str | None, typer.Option(metavar="PLAN", help="Measure savings against this plan of the typical period.")
     ] = None,
@@ -45,14 +48,16 @@ def backtest(
     """Repeat a typical day's or week's orders over a price history: what would it have saved?"""
     from wattplan.report.studies.backtest import study
     from wattplan.studies.backtest import BacktestRun, Setting
-    from wattplan.studies.forecast import publication_time
+    from wattplan.studies.day_ahead import day_ahead_of
     from wattplan.studies.searching import Options
     from wattplan.studies.variants import named, read_variants
     from wattplan.studies.workers import Crew
     from wattplan.study_api import run_backtest
 
     crew, options = Crew(workers, scheduler), Options(time_limit, keep_order)
-    setting = Setting(options, publication_time(day_ahead, published), against, since, until, every, weekdays)
+    setting = Setting(
+        options, day_ahead_of(day_ahead, published, move_cost, freeze), against, since, until, every, weekdays
+    )
     variants = read_variants(
         path, inputs.document(path), inputs.changes(), named(variant or ()), inputs.start, inputs.end
     )

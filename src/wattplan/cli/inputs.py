@@ -13,7 +13,7 @@ from wattplan.base.text import quoted
 
 if TYPE_CHECKING:
     from wattplan.files import Document
-    from wattplan.model import Problem, Schedule
+    from wattplan.model import Problem
 
 ProblemFile = Annotated[
     str | None,
@@ -27,18 +27,9 @@ OutFiles = Annotated[
         "--out", metavar="FILE", help="Write the plan: .html .xlsx .csv .json .ics .png .svg .pdf. Repeatable."
     ),
 ]
-EarlierPlan = Annotated[
-    str | None,
-    typer.Option(
-        "--from", metavar="PLAN", help="Keep what this plan has begun by --now.", rich_help_panel="Replanning"
-    ),
-]
-Now = Annotated[
-    str | None,
-    typer.Option("--now", metavar="TIME", help='A time, a slot number, or "now".', rich_help_panel="Replanning"),
-]
 
 _FILES, _TIME, _PRICES, _ORDERS = "Files instead of PROBLEM, or of its parts", "Horizon", "Price file", "Order list"
+_LATER = "Prices that are not out yet"
 
 
 def _option(name: str, metavar: str, panel: str, text: str) -> Any:
@@ -65,6 +56,12 @@ class Inputs:
     date_order: Annotated[
         str | None, _option("--date-order", "ORDER", _PRICES, "day-first or month-first, also for the order list.")
     ] = None
+    forecast: Annotated[list[str] | None, _option("--forecast", "FILE", _LATER, "Take them from this price file.")] = (
+        None
+    )
+    estimate: Annotated[
+        bool, typer.Option("--estimate", help="Estimate them from the published ones.", rich_help_panel=_LATER)
+    ] = False
     column: Annotated[
         list[str] | None, _option("--column", "KEY=HEADER", _ORDERS, "Such as duration=Ofenzeit. Repeatable.")
     ] = None
@@ -79,6 +76,7 @@ class Inputs:
     def changes(self) -> dict[str, Any]:
         """The keys of a problem file that these options replace."""
         prices = _given(file=self.prices, select=self.select, unit=self.unit, stamps=self.stamps, missing=self.missing)
+        prices |= _given(forecast=self.forecast, estimate=self.estimate)
         jobs = _given(file=self.jobs, columns=self._columns(), sheet=self.sheet, repeats=self.repeats)
         jobs |= _given(duration_unit=self.duration_unit)
         keys = _given(slot=self.slot, timezone=self.timezone, date_order=self.date_order)
@@ -124,17 +122,3 @@ def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in every}
     return run
-
-
-def replanned(
-    problem: "Problem", plan: str | None, now: str | None, date_order: str | None
-) -> "tuple[Problem, Schedule | None]":
-    """The problem after --from and --now, and the earlier plan."""
-    from wattplan import files
-
-    if plan is None and now is None:
-        return problem, None
-    if plan is None or now is None:
-        raise InputError('--from and --now go together; give the earlier plan and a time, or "now"')
-    earlier = files.read_plan(plan, problem, date_order=date_order, any_horizon=True)
-    return files.replan(problem, earlier, now), earlier

@@ -1,6 +1,5 @@
 """The options that make a plan go on from an earlier one."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -33,7 +32,7 @@ def problem_of(
 ) -> "tuple[Problem, Schedule | None]":
     """The problem after these options, and the earlier plan."""
     from wattplan import files
-    from wattplan.files.plans.replanning import going_on
+    from wattplan.files.plans.replanning import as_reported, continued
 
     if now is None and freeze is not None:
         raise InputError('--freeze counts from --now; give --from PLAN and a time, or "now"')
@@ -41,23 +40,10 @@ def problem_of(
         raise InputError("--move-cost needs the plan that jobs move from; give --from PLAN")
     if (plan is None) != (now is None) and move_cost is None:
         raise InputError('--from and --now go together; give the earlier plan and a time, or "now"')
+    if plan is not None and now is not None:
+        later = continued(document, inputs.problem_of, plan, now, freeze)
+        return later, later.basis.earlier
+    problem = as_reported(inputs.problem_of(document))
     if plan is None:
-        return inputs.problem_of(document), None
-    unlinked, links = _without_loose_links(document)
-    problem = inputs.problem_of(unlinked)
-    earlier = files.read_earlier(plan, problem, date_order=document.keys.date_order)
-    planned = {job.name for job in earlier.schedule.jobs}
-    if links and (now is None or not all(planned.issuperset(names) for names in links.values())):
-        inputs.problem_of(document)  # names the link that leads nowhere
-    if now is None:
-        return problem, earlier.schedule
-    problem = going_on(problem, earlier, now, freeze, links)
-    return problem, problem.basis.earlier
-
-
-def _without_loose_links(document: "Document") -> "tuple[Document, dict[str, list[str]]]":
-    """A job may still come `after` one that was cancelled or is done. Returns those links apart, by the job."""
-    named = {job.name or f"J{at}": job for at, job in enumerate(document.keys.jobs, 1)}
-    links = {name: loose for name, job in named.items() if (loose := [each for each in job.after if each not in named])}
-    jobs = [job.model_copy(update={"after": [n for n in job.after if n in named]}) for job in document.keys.jobs]
-    return replace(document, keys=document.keys.model_copy(update={"jobs": jobs})), links
+        return problem, None
+    return problem, files.read_earlier(plan, problem, date_order=document.keys.date_order).schedule

@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 from wattplan.model.job import Job
 from wattplan.model.values import Floats
 
-Status = Literal["waiting", "running", "done", "cancelled"]
+Status = Literal["waiting", "begun", "running", "done", "cancelled"]  # one that has begun may have ended since
+OVER = "done", "cancelled"
 
 
 class Outlook(NamedTuple):

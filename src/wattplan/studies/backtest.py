@@ -6,7 +6,7 @@ A period waits for the one before it only if it takes over something that is not
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from wattplan import files
@@ -17,8 +17,9 @@ from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.horizon import moment
 from wattplan.model import Machine, State
+from wattplan.prices.estimate import LOOK_BACK
 from wattplan.prices.series import Series
-from wattplan.studies.forecast import LOOK_BACK
+from wattplan.studies.day_ahead import DayAhead
 from wattplan.studies.journal import Journal, digest
 from wattplan.studies.periods import Period, periods_in, rhythm
 from wattplan.studies.replay import Account, Carry, Habit, Record, Replay, States, replayed
@@ -30,7 +31,7 @@ from wattplan.studies.workers import Crew, Lost
 @dataclass(frozen=True)
 class Setting:
     options: Options
-    published: timedelta | None = None  # the time of day at which tomorrow's prices come out; None if all are known
+    day_ahead: DayAhead | None = None  # None if all prices are known
     against: str | os.PathLike[str] | None = None
     since: Time = None
     until: Time = None
@@ -93,7 +94,7 @@ class BacktestRun:
     def _task(self, variant: int, at: int, carry: Carry) -> _Task:
         period, setting = self.periods[at], self.setting
         document = _cut(self.variants[variant].document, period)
-        replay = Replay(document, period, carry, setting.options, setting.published, self.habit)
+        replay = Replay(document, period, carry, setting.options, setting.day_ahead, self.habit)
         parts = [part for name, source in sorted(document.sources.items()) for part in (name, *_parts(source))]
         return _Task(variant, at, digest(self._keys[variant], *parts, *replay[1:]), replay)
 

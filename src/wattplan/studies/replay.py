@@ -1,7 +1,7 @@
 """One period of a backtest, as a worker runs it: planned on what was known, and paid at the true prices."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
@@ -12,9 +12,11 @@ from wattplan.base.errors import InputError
 from wattplan.checker import Verdict, check
 from wattplan.files import Document
 from wattplan.files.plans.past import initial_state
-from wattplan.model import Clock, Problem, Schedule, State
-from wattplan.studies import forecast
+from wattplan.model import Clock, Outcome, Problem, Schedule, State
+from wattplan.model.saving import switching_cost
+from wattplan.studies.day_ahead import DayAhead, as_known, decisions, market_series
 from wattplan.studies.periods import Period, month_of, moved
+from wattplan.studies.routine import Routine
 from wattplan.studies.searching import Options, back_to_back, cheapest
 
 States = tuple[State, ...]  # one for each machine
@@ -40,7 +42,7 @@ class Replay(NamedTuple):
     period: Period
     carry: Carry
     options: Options
-    published: timedelta | None  # the time of day at which tomorrow's prices come out; None if all are known
+    day_ahead: DayAhead | None
     habit: Habit | None
 
 
@@ -51,6 +53,7 @@ class Account(NamedTuple):
     energy: float
     peaks: dict[str, tuple[float, float]]  # for each month: kW with the machines, and without
     states: States  # at the end
+    switching: float  # the part of the cost that starts and idling would have at one flat price
 
 
 class Record(NamedTuple):
@@ -59,6 +62,7 @@ class Record(NamedTuple):
     gap: float | None = None
     planned: Account | None = None
     reference: Account | None = None
+    moves: int = 0  # of jobs, from one day's plan to the next
 
 
 class Stretch(NamedTuple):
@@ -71,10 +75,10 @@ class Stretch(NamedTuple):
     states: States
     peak: float
 
-    def problem(self, known_until: datetime | None = None) -> Problem:
-        local = self.start.tzinfo or UTC
-        document = forecast.as_known(self.document, known_until, local) if known_until else self.document
-        problem = files.to_problem(document, start=self.start, end=self.end, days=self.days)
+    def problem(self) -> Problem:
+        return self.taking_over(files.to_problem(self.document, start=self.start, end=self.end, days=self.days))
+
+    def taking_over(self, problem: Problem) -> Problem:
         machines = [replace(each, initial=state) for each, state in zip(problem.machines, self.states, strict=True)]
         return problem.changed(machines=machines, site=replace(problem.site, peak_so_far=self.peak))
 
@@ -84,15 +88,17 @@ class _NoPlan(Exception):
 
 
 def replayed(replay: Replay) -> Record:
-    gaps: list[float | None] = []
+    outcomes: list[Outcome] = []
     try:
-        planned = _account(replay, replay.carry.planned, lambda stretch: plan(stretch, replay, gaps))
+        planned = _account(replay, replay.carry.planned, lambda stretch: plan(stretch, replay, outcomes))
     except InputError as error:
         return Record("error", str(error))
     except _NoPlan as failure:
         return Record(*failure.args)
+    gaps = [outcome.gap for outcome in outcomes]
+    moves = sum(len(outcome.changes.moved) for outcome in outcomes if outcome.changes)
     gap = None if None in gaps else max(gap or 0.0 for gap in gaps)
-    record = Record("optimal" if gap == 0 else "feasible", "", gap, planned)
+    record = Record("optimal" if gap == 0 else "feasible", "", gap, planned, moves=moves)
     try:
         reference = _account(replay, replay.carry.reference, lambda stretch: _reference(stretch.problem(), replay))
     except (InputError, _NoPlan) as failure:
@@ -100,22 +106,31 @@ def replayed(replay: Replay) -> Record:
     return record._replace(reference=reference)
 
 
-def plan(stretch: Stretch, replay: Replay, gaps: list[float | None]) -> Schedule:
-    """Each search adds its gap to `gaps`."""
-    moments: Sequence[tuple[datetime, datetime | None]] = [(stretch.start, None)]
-    if replay.published is not None and forecast.market_series(stretch.document):
-        moments = forecast.decisions(stretch.start, stretch.end, replay.published)
-    outcome = cheapest(stretch.problem(moments[0][1]), replay.options)
-    if outcome.schedule is None:
-        raise _NoPlan(outcome.status, outcome.reason or "")
-    schedule = outcome.schedule
-    gaps.append(outcome.gap)
-    for now, known_until in moments[1:]:
-        problem = files.replan(stretch.problem(known_until), schedule, now)
-        outcome = cheapest(problem, replay.options, files.carried_over(problem, schedule))
-        schedule = outcome.schedule or schedule
-        gaps.append(outcome.gap)
-    return schedule
+def plan(stretch: Stretch, replay: Replay, outcomes: list[Outcome]) -> Schedule:
+    """Each search is added to `outcomes`."""
+    if replay.day_ahead and market_series(stretch.document):
+        made = list(_day_by_day(stretch, replay.day_ahead, replay.options))
+    else:
+        made = [cheapest(stretch.problem(), replay.options)]
+    if made[0].schedule is None:
+        raise _NoPlan(made[0].status, made[0].reason or "")
+    outcomes += made
+    return next(outcome.schedule for outcome in reversed(made) if outcome.schedule)
+
+
+def _day_by_day(stretch: Stretch, day_ahead: DayAhead, options: Options) -> Iterator[Outcome]:
+    """The daily routine. Each plan covers the whole stretch, so the last one tells all that was done."""
+    routine = Routine(
+        day_ahead.move_cost, day_ahead.freeze, stretch.start, stretch.end, stretch.days, stretch.taking_over
+    )
+    last = None
+    for now, known_until in decisions(stretch.start, stretch.end, day_ahead.published):
+        outcome = routine.renew(as_known(stretch.document, known_until), last, now, **vars(options), threads=1)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        yield outcome
+        if (last := outcome if outcome.schedule else last) is None:
+            return
 
 
 def _account(replay: Replay, states: States, way: Callable[[Stretch], Schedule]) -> Account:
@@ -130,7 +145,13 @@ def _account(replay: Replay, states: States, way: Callable[[Stretch], Schedule])
     problem = stretch.problem()
     rest = _paid(problem, check(problem, way(stretch)))
     both = {month: _higher(work.peaks.get(month, peaks), peaks) for month, peaks in rest.peaks.items()}
-    return Account(work.cost + rest.cost, work.energy + rest.energy, work.peaks | both, rest.states)
+    return Account(
+        work.cost + rest.cost,
+        work.energy + rest.energy,
+        work.peaks | both,
+        rest.states,
+        work.switching + rest.switching,
+    )
 
 
 def _higher(one: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:
@@ -159,7 +180,8 @@ def _paid(problem: Problem, verdict: Verdict) -> Account:
         for month, group in groupby(range(problem.slots), lambda slot: month_of(clock.time(slot))):
             slots = list(group)
             peaks[month] = float((base + bill.load)[slots].max()), float(base[slots].max())
-    return Account(bill.cost - bill.parts["demand"], bill.energy, peaks, _end_states(problem, verdict.schedule))
+    states, switching = _end_states(problem, verdict.schedule), switching_cost(problem, verdict.schedule, bill)
+    return Account(bill.cost - bill.parts["demand"], bill.energy, peaks, states, switching)
 
 
 def _end_states(problem: Problem, schedule: Schedule) -> States:

@@ -33,6 +33,8 @@ class Savings:
 
     name: str
     periods: tuple[Line, ...]
+    switching: float | None = None  # of the saving, from fewer starts and less idling; not told for a month
+    moves: int | None = None  # of jobs, from one day's plan to the next
 
     def __repr__(self) -> str:
         return f"<Savings: {self.name}, cost {self.cost:.2f}, saving {self.saving:.2f}>"
@@ -85,10 +87,20 @@ class Replayed:
 
     @classmethod
     def of(cls, run: BacktestRun) -> Self:
-        variants = tuple(Savings(variant.name, tuple(_lines(run, at))) for at, variant in enumerate(run.variants))
+        variants = tuple(_savings(run, at) for at in range(len(run.variants)))
         noun = {1: "day", 7: "week"}.get(run.every, "period")
         unfinished = len(run.records) < run.size
-        return cls(variants, run.variants[0].typical, noun, run.setting.published, run.habit is not None, unfinished)
+        published = run.setting.day_ahead.published if run.setting.day_ahead else None
+        return cls(variants, run.variants[0].typical, noun, published, run.habit is not None, unfinished)
+
+
+def _savings(run: BacktestRun, variant: int) -> Savings:
+    records = [record for (of, _), record in sorted(run.records.items()) if of == variant]
+    switching = sum(
+        each.reference.switching - each.planned.switching for each in records if each.planned and each.reference
+    )
+    moves = sum(record.moves for record in records) if run.setting.day_ahead else None
+    return Savings(run.variants[variant].name, tuple(_lines(run, variant)), switching, moves)
 
 
 def _lines(run: BacktestRun, variant: int) -> Iterator[Line]:

@@ -43,6 +43,7 @@ def read_variants(
     with suppress(InputError), collect_warnings():  # its own prices need not exist, where a history replaces them
         own = files.load(problem, {key: value for key, value in changes.items() if key != "prices"})
     start, end = _typical_span(own or base, start, end)
+    base = _on_true_prices(base)
     variants = [_variant(AS_IT_IS, base, start, end)]
     for name, given in others:
         variant = _variant(name, _changed(given, name, base, changes, own), start, end)
@@ -107,9 +108,13 @@ def _tables(document: Document, keys: dict[str, Any]) -> list[tuple[dict[str, An
 
 
 def _variant(name: str, document: Document, start: str | datetime, end: str | datetime) -> Variant:
-    document = _with_series_as_sources(document)
+    document = _with_series_as_sources(_on_true_prices(document))
     if document.keys.prices.values is not None:
         raise InputError(f"{document.name}: its prices are values for one horizon; give a history with --prices FILE")
+    if any(job.status or job.actual_start is not None or job.actual_end is not None for job in document.keys.jobs):
+        blank = dict.fromkeys(("status", "actual_start", "actual_end"))  # in a typical period, all orders are to do
+        jobs = [job.model_copy(update=blank) for job in document.keys.jobs if job.status != "cancelled"]
+        document = replace(document, keys=document.keys.model_copy(update={"jobs": jobs}), job_rows=())
     for machine in document.keys.machines:
         if machine.history or (machine.initial and machine.initial.job):
             fault = f"machine {quoted(machine.name)} has a history or a running job, which cannot repeat"
@@ -121,6 +126,13 @@ def _variant(name: str, document: Document, start: str | datetime, end: str | da
         for key, source in document.sources.items()
     }
     return Variant(name, document, files.to_problem(replace(document, sources=sources), start=start, end=end))
+
+
+def _on_true_prices(document: Document) -> Document:
+    """A backtest pays no estimated price, and one forecast cannot tell what was expected on each day of a history."""
+    prices = document.keys.prices.model_copy(update={"forecast": None, "estimate": False, "known_until": None})
+    sources = {name: source for name, source in document.sources.items() if name != "prices.forecast"}
+    return replace(document, keys=document.keys.model_copy(update={"prices": prices}), sources=sources)
 
 
 def _with_series_as_sources(document: Document) -> Document:

@@ -80,7 +80,7 @@ def _way(placed: Placement, spans: list[Span], job: Job | None, ways: tuple[Way,
     powers = np.repeat([span.power for span in spans], lengths).tolist()
     # A job that the problem pins to slot 0, though it began earlier, stands there with its rest only.
     before = powers[: -placed.start] if job and job.start == 0 and placed.start < 0 else []
-    here = [(way.option, before + _powers(way)) for way in ways if way.machine == placed.machine]
+    here = [(way.option, before + powers_of(way)) for way in ways if way.machine == placed.machine]
     # Options may have been added, removed or sorted since, so one that runs as planned counts before a number.
     same = [each for each in here if each[1] == powers]
     numbered = [each for each in same or here if each[0] == placed.option]
@@ -92,5 +92,5 @@ def _way(placed: Placement, spans: list[Span], job: Job | None, ways: tuple[Way,
     return Way(placed.machine or "", len(powers), tuple(powers) if len(set(powers)) > 1 else powers[0], option)
 
 
-def _powers(way: Way) -> list[float]:
+def powers_of(way: Way) -> list[float]:
     return list(way.power) if isinstance(way.power, tuple) else [way.power] * min(way.duration, limits.SLOTS)

@@ -3,18 +3,21 @@
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from wattplan.base import disk
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import listed, quoted
+from wattplan.files.plans.actual import as_it_happened, latest_report
 from wattplan.files.plans.begun import Begun, begun_jobs
 from wattplan.files.plans.earlier import Earlier, past_of, peaks_before, with_past, with_peaks
 from wattplan.files.plans.past import completed, families_of, initial_state, lane_until, shifted
 from wattplan.files.plans.reading import read_earlier
+from wattplan.files.problems.document import Document, Opener
 from wattplan.files.problems.jobs import fixed
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
@@ -39,6 +42,44 @@ def replan(problem: Problem, plan: Plan, now: int | str | datetime, *, freeze: L
     return going_on(one(problem, Problem, "problem"), earlier_for(problem, plan), now, freeze, {})
 
 
+def as_reported(problem: Problem, now: datetime | None = None) -> Problem:
+    """For a first plan: the problem in which the reported jobs have run, and all others start later."""
+    slot = latest_report(problem) if now is None else _slot_of(problem, now)
+    if not problem.reports and not slot:
+        return problem
+    later = going_on(problem, Earlier(Schedule(())), slot, None, {})
+    return problem.changed(machines=later.machines, jobs=later.jobs, site=later.site, reports=())
+
+
+def continued(
+    document: Document,
+    lay_out: Callable[[Document], Problem],
+    plan: Plan,
+    now: int | str | datetime,
+    freeze: Length | None = None,
+    opener: Opener = disk.read_bytes,
+) -> Replanned:
+    """`replan` for a document, whose jobs may still come after ones that only the plan knows."""
+    unlinked, links = _without_loose_links(document)
+    problem = lay_out(unlinked)
+    if isinstance(plan, str | os.PathLike):
+        earlier = read_earlier(plan, problem, date_order=document.keys.date_order, opener=opener)
+    else:
+        earlier = earlier_for(problem, plan)
+    planned = {job.name for job in earlier.schedule.jobs}
+    if not all(planned.issuperset(names) for names in links.values()):
+        lay_out(document)  # names the link that leads nowhere
+    return going_on(problem, earlier, now, freeze, links)
+
+
+def _without_loose_links(document: Document) -> tuple[Document, dict[str, list[str]]]:
+    """A job may still come `after` one that was cancelled or is done. Returns those links apart, by the job."""
+    named = {job.name or f"J{at}": job for at, job in enumerate(document.keys.jobs, 1)}
+    links = {name: loose for name, job in named.items() if (loose := [each for each in job.after if each not in named])}
+    jobs = [job.model_copy(update={"after": [n for n in job.after if n in named]}) for job in document.keys.jobs]
+    return replace(document, keys=document.keys.model_copy(update={"jobs": jobs})), links
+
+
 def going_on(
     problem: Problem,
     earlier: Earlier,
@@ -48,8 +89,11 @@ def going_on(
 ) -> Replanned:
     """`links` has, for some jobs, jobs of the earlier plan that they come after though the problem has lost them."""
     now = _slot_of(problem, now)
-    schedule = completed(problem, earlier.schedule)
-    known, families = {job.name: job for job in problem.jobs}, families_of(problem, schedule)
+    planned = completed(problem, earlier.schedule) if any(earlier.schedule) else earlier.schedule
+    families = families_of(problem, planned) | {job.name: job.family for job, *_ in problem.reports}
+    reported = {job.name for job, *_ in problem.reports}
+    problem, schedule, not_run = as_it_happened(problem, planned, now)
+    known = {job.name: job for job in problem.jobs}
     begun, timeline = begun_jobs(problem, schedule, families, now)
     done = {name for name, run in begun.items() if run.end <= 0}
     linked = dict.fromkeys(name for names in links.values() for name in names)
@@ -66,7 +110,10 @@ def going_on(
     jobs += [_waiting(job, now, after[job.name]) for job in problem.jobs if job.name not in begun]
     machines = [_machine(machine, timeline, families, now) for machine in problem.machines]
     options = {name: run.way.option for name, run in begun.items()}
-    basis = Basis(schedule, now, now + _slots_in(problem, freeze), options, past, peaks)
+    options |= {job.name: job.option for job in schedule.jobs if job.name in reported and job.name in begun}
+    basis = Basis(
+        schedule._replace(jobs=(*schedule.jobs, *not_run)), now, now + _slots_in(problem, freeze), options, past, peaks
+    )
     later = problem.changed(machines=machines, jobs=jobs, site=_site(problem, machines))
     return Replanned.of(with_peaks(later, peaks), basis)
 

@@ -1,6 +1,6 @@
 """From a document to a Problem. Nothing here reads a file."""
 
-from datetime import datetime, tzinfo
+from datetime import datetime
 from typing import Any
 
 from wattplan.base import limits, units
@@ -8,16 +8,19 @@ from wattplan.base.errors import InputError, warn
 from wattplan.base.text import quoted, suggestion
 from wattplan.files.problems.document import SITE_SERIES, Document
 from wattplan.files.problems.families import with_one_spelling
-from wattplan.files.problems.jobs import fixed, job_of
+from wattplan.files.problems.jobs import fixed, job_of, report_of, without_closed
 from wattplan.files.problems.machines import machine_of
-from wattplan.files.problems.period import horizon_of, own_zone, warn_of_early_start
-from wattplan.files.problems.schema import MachineKeys, ProblemKeys, SourceKeys
-from wattplan.files.problems.series import Source, check_one_source, prices_of, series_of, values_of
+from wattplan.files.problems.outlook import estimated, price_sources, prices_with_outlook, source_of
+from wattplan.files.problems.period import horizon_of
+from wattplan.files.problems.proposal import advise, reach
+from wattplan.files.problems.schema import MachineKeys, ProblemKeys
+from wattplan.files.problems.series import values_of
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import Collector, step
 from wattplan.files.typed.horizon import Horizon
 from wattplan.model import Job, Machine, Problem, Site
-from wattplan.tables.zones import zone
+from wattplan.model.knowledge import Report
+from wattplan.prices.series import Series
 
 Typed = str | datetime | None
 
@@ -29,26 +32,27 @@ def to_problem(document: Document, *, start: Typed = None, end: Typed = None, da
     """
     keys, name, faults = document.keys, document.name, Collector()
     with step(name, "prices"):
-        check_one_source(keys.prices, "prices")
-        source = _source(document, keys.prices, "prices", own_zone(document))
+        source, forecast = price_sources(document)
     with step(name, "start"):
         start, end = (None if typed is None else fields.clock_time(typed) for typed in (start, end))
+        if isinstance(source, Series) and (forecast or keys.prices.estimate):
+            start, end = reach(document, source, forecast, start, end, days)
         horizon = horizon_of(document, source, start, end, days)
     with faults.at(name, "prices", place=name):
-        prices, unit = prices_of(keys.prices, source, horizon)
+        prices, unit, outlook = prices_with_outlook(keys.prices, source, forecast, horizon)
         horizon.currency = units.price_unit(unit).currency if unit else None
     with step(name):
         _check_size(keys, horizon.count)
-    machines, jobs = _machines(document, horizon, faults), _jobs(document, horizon, faults)
+    machines, (jobs, reports) = _machines(document, horizon, faults), _jobs(document, horizon, faults)
     faults.raise_any()
     machines, jobs = with_one_spelling(machines, jobs, horizon.notes)
     site = _site(document, horizon, unit)
     with step(name):
-        problem = Problem(prices, machines, jobs, site=site, clock=horizon.clock, unit=unit, rules=keys.rules)
+        known: dict[str, Any] = {"clock": horizon.clock, "unit": unit, "outlook": outlook, "reports": reports}
+        problem = Problem(prices, machines, without_closed(jobs, reports), site=site, rules=keys.rules, **known)
         for machine in keys.machines:
             problem = _with_running_job(problem, machine, horizon)
-    if not start and not (keys.start and source):
-        warn_of_early_start(problem)
+    advise(problem, has_start=bool(start or (keys.start and source)), has_end=bool(end or keys.end or not source))
     horizon.notes.issue()
     return problem
 
@@ -66,13 +70,6 @@ def _check_size(keys: ProblemKeys, slots: int) -> None:
     )
 
 
-def _source(document: Document, keys: SourceKeys, field: str, local: tzinfo | None) -> Source | None:
-    if fields.is_timed(keys.values):
-        local = zone(keys.timezone) if keys.timezone else local
-        return series_of(keys.values, keys.unit or "", local, field)
-    return document.sources.get(field)
-
-
 def _machines(document: Document, horizon: Horizon, faults: Collector) -> list[Machine]:
     machines = []
     for at, keys in enumerate(document.keys.machines):
@@ -82,7 +79,8 @@ def _machines(document: Document, horizon: Horizon, faults: Collector) -> list[M
     return machines
 
 
-def _jobs(document: Document, horizon: Horizon, faults: Collector) -> list[Job]:
+def _jobs(document: Document, horizon: Horizon, faults: Collector) -> tuple[list[Job], list[Report]]:
+    reports: list[Report] = []
     machines, jobs = dict.fromkeys(machine.name for machine in document.keys.machines), []
     for at, keys in enumerate(document.keys.jobs):
         try:
@@ -92,13 +90,14 @@ def _jobs(document: Document, horizon: Horizon, faults: Collector) -> list[Job]:
                     raise InputError(
                         f"job {quoted(job.name)}: {quoted(name)} is no machine; {suggestion(name, machines)}"
                     )
+            reports += filter(None, [report_of(keys, job, horizon)])
             jobs.append(job)
         except InputError as error:
             file, row = document.job_rows[at] if document.job_rows else (document.name, None)
             faults.add(error, file, "" if row else f"jobs.{at}", row, f"{file}, row {row}" if row else file)
             if horizon.profile_slots > limits.CELLS:  # every further job would say the same
                 break
-    return jobs
+    return jobs, reports
 
 
 def _site(document: Document, horizon: Horizon, price_unit: str | None) -> Site:
@@ -107,7 +106,9 @@ def _site(document: Document, horizon: Horizon, price_unit: str | None) -> Site:
     for key, kind in SITE_SERIES.items():
         if given := getattr(keys, key):
             with step(name, f"site.{key}"):
-                source = _source(document, given, f"site.{key}", horizon.zone)
+                source = source_of(document, given, f"site.{key}", horizon.zone)
+                if key == "feed_in" and isinstance(source, Series) and document.keys.prices.estimate:
+                    source = estimated(source, document.keys.prices, horizon)
                 unit = {"power": "kW", "carbon": "g/kWh", "price": price_unit}[kind]
                 series[key] = values_of(given, source, horizon, unit, f"site, {key}")
     with step(name, "site"):

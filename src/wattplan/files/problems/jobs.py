@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from wattplan.base import limits
-from wattplan.base.errors import InputError
-from wattplan.base.text import quoted
+from wattplan.base.errors import InputError, tell
+from wattplan.base.text import listed, quoted
 from wattplan.files.problems.schema import JobKeys, OptionKeys
 from wattplan.files.typed.horizon import Horizon
 from wattplan.model import Job, Option, Way
+from wattplan.model.knowledge import OVER, Report, Status
+from wattplan.model.values import distinct
 
 
 def job_of(keys: JobKeys, name: str, horizon: Horizon) -> Job:
@@ -37,6 +39,34 @@ def job_of(keys: JobKeys, name: str, horizon: Horizon) -> Job:
         part=keys.part,
         family=keys.family,
     )
+
+
+def report_of(keys: JobKeys, job: Job, horizon: Horizon) -> Report | None:
+    """Times go to the nearest edge of a slot."""
+    place = f"job {quoted(job.name)}"
+    start, end = (
+        None if typed is None else horizon.position(typed, f"{place}, {key}")
+        for key, typed in (("actual_start", keys.actual_start), ("actual_end", keys.actual_end))
+    )
+    if start is not None and end is not None and end < start:
+        raise InputError(f"{place}: its actual end, {quoted(keys.actual_end)}, lies before its actual start; mend one")
+    if keys.status == "waiting" and (start, end) != (None, None):
+        raise InputError(f"{place}: is waiting, but has an actual time; remove one or the other")
+    status: Status | None = keys.status or ("done" if end is not None else "begun" if start is not None else None)
+    first, last = (None if slot is None else math.floor(slot + 0.5) for slot in (start, end))
+    return status and Report(job, status, first, last)
+
+
+def without_closed(jobs: list[Job], reports: list[Report]) -> list[Job]:
+    """The jobs that are neither done nor cancelled. None of them waits for one that is."""
+    over = {report.job.name for report in reports if report.status in OVER}
+    if not over:
+        return jobs
+    distinct((job.name for job in jobs), "jobs")
+    tell(
+        f"these jobs are done or cancelled, and are not planned: {listed(job.name for job in jobs if job.name in over)}"
+    )
+    return [job.without(over) for job in jobs if job.name not in over]
 
 
 def _run(keys: OptionKeys, horizon: Horizon, place: str) -> tuple[int | None, Any]:

@@ -67,7 +67,9 @@ def _tables(given: Keys, folder: str) -> dict[str, Any]:
 
     keys = {key: value for key, value in given.items() if value is not None}
     if "prices" in keys:
-        keys["prices"] = located(prices_table(keys["prices"]))
+        prices = keys["prices"] = located(prices_table(keys["prices"]))
+        if isinstance(prices, Mapping) and prices.get("forecast") is not None:
+            keys["prices"] = {**prices, "forecast": located(prices_table(prices["forecast"]))}
     if "jobs" in keys:
         keys["jobs"] = located({"file": keys["jobs"]} if _is_path(keys["jobs"]) else keys["jobs"])
     if "machines" in keys:
@@ -207,6 +209,11 @@ class _Loader:
 
                 with self.faults.at(table.file[0], place):
                     sources[place] = read_source(self._open_all(table.file), table, kind, keys)
+        if (forecast := keys.prices.forecast) and forecast.file:
+            from wattplan.files.problems.sources import read_like_prices
+
+            with self.faults.at(forecast.file[0], "prices.forecast"):
+                sources["prices.forecast"] = read_like_prices(self._open_all(forecast.file), forecast, keys)
         return sources
 
     def _doubt(self, slot: str | None) -> str:

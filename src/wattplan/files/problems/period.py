@@ -8,19 +8,21 @@ from wattplan.files.problems.document import Document
 from wattplan.files.problems.series import Source
 from wattplan.files.typed.horizon import MOVED, Horizon, Written, moment
 from wattplan.files.typed.quantities import read_duration, read_time
-from wattplan.model import Clock, Problem
+from wattplan.model import Clock
 from wattplan.model.clock import duration_text, time_text
 from wattplan.prices.series import Series, slot_edges
 from wattplan.tables.zones import zone
 
 USUAL_SLOT = timedelta(minutes=15)
-_EARLY = timedelta(weeks=3)  # nobody means to finish all orders this long before the first is wanted
-_STALE = timedelta(weeks=8)  # orders may well be due some weeks after the last published price
-_ROOM = timedelta(weeks=1)
 
 
 def own_zone(document: Document) -> tzinfo | None:
     return zone(document.keys.timezone) if document.keys.timezone else None
+
+
+def slot_of(document: Document, series: Series | None) -> timedelta:
+    keys = document.keys
+    return read_duration(keys.slot) if keys.slot else series.step if series and not keys.prices.file else USUAL_SLOT
 
 
 def horizon_of(document: Document, source: Source | None, start: str | None, end: str | None, days: int) -> Horizon:
@@ -34,7 +36,7 @@ def horizon_of(document: Document, source: Source | None, start: str | None, end
         return Horizon(len(values), clock, doubt=document.doubt)
     if values is not None and not keys.slot:
         raise InputError('start: needs the length of a slot; add one, such as slot = "15min"')
-    slot = read_duration(keys.slot) if keys.slot else series.step if series and not keys.prices.file else USUAL_SLOT
+    slot = slot_of(document, series)
     doubt = document.doubt if keys.slot else f"no slot is given, so bare numbers count slots of {duration_text(slot)}"
     local = own_zone(document) or (series and series.timezone) or _offset_of(start or keys.start)
     own_first = moment(keys.start, local, "start", days) if keys.start else None
@@ -90,25 +92,3 @@ def _count(clock: Clock, last: datetime) -> int:
     if exact % 1:
         warn(f"the horizon ends at {time_text(clock.time(math.floor(exact)))}, with the last whole slot before {end}")
     return math.floor(exact)
-
-
-def warn_of_early_start(problem: Problem) -> None:
-    """For a plan that begins where its prices do: a year's file would have June's orders made in January."""
-    opening = [slot for job in problem.jobs for slot in (job.release, job.start) if slot is not None]
-    closing = [slot for job in problem.jobs for slot in (job.deadline, job.due) if slot is not None]
-    clock = problem.clock
-    if clock is None or clock.start is None or not (opening or closing):
-        return
-    first = min(opening + closing)
-    work = sum(min(way.duration for way in ways) for ways in problem.ways)
-    if first - work < _EARLY / clock.slot:
-        return
-    days = round(first * clock.hours / 24)
-    gap = f"the plan begins with the prices, at {problem.when(0)}, {days:,} days before the first date of the orders"
-    later = min(opening + [slot - work - _ROOM // clock.slot for slot in closing])
-    if later < problem.slots:
-        day = f"{clock.time(later):%Y-%m-%d}"
-        warn(f'{gap}; if that is too early, begin on a day such as {day}; give --start "{day}"')
-    elif first - problem.slots > _STALE / clock.slot:
-        remedy = "check that these are the right prices; among several, choose the days with --start"
-        warn(f"{gap}, and ends at {problem.when(problem.slots)}; {remedy}")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool
 
 from wattplan.files.typed import fields as kind
 from wattplan.files.typed.fields import is_list, is_timed, listing
@@ -68,6 +68,13 @@ class FeeKeys(Table):
     periods: list[PricePeriodKeys] = key("Times with another fee.", [])
 
 
+def prices_table(value: Any) -> Any:
+    if isinstance(value, Mapping | Table) or value is None:
+        return value
+    named = isinstance(value, list | tuple) and value and isinstance(value[0], str | PathLike)
+    return {"file": value} if named or isinstance(value, str | PathLike) else {"values": value}
+
+
 class PricesKeys(SourceKeys):
     """Prices from a file, as values, or as a tariff. What is paid is (price × factor + fees) × (1 + tax)."""
 
@@ -77,6 +84,11 @@ class PricesKeys(SourceKeys):
     factor: kind.Number = key("What the prices are multiplied by.", 1)
     fees: list[FeeKeys] = key("Added after the factor.", [])
     tax: kind.Share = key('Such as "19%" or 0.19, on prices and fees.', 0)
+    forecast: Annotated[SourceKeys, BeforeValidator(prices_table, SourceKeys | str | list[str])] | None = key(
+        "A price file, or a table that names one, for the time after the last published price."
+    )
+    estimate: StrictBool = key("Estimate later prices from the published ones, where no forecast reaches.", False)
+    known_until: kind.Time | None = key("For prices that hold their own forecast: where that begins.")
 
 
 class SeriesKeys(SourceKeys):
@@ -85,13 +97,6 @@ class SeriesKeys(SourceKeys):
     meter: Meter | None = key("Whether a file's kWh are a running total, or the energy of each interval.")
     value: kind.Number | None = key("The value outside the periods.")
     periods: list[ValuePeriodKeys] = key("Times with another value.", [])
-
-
-def prices_table(value: Any) -> Any:
-    if isinstance(value, Mapping | Table) or value is None:
-        return value
-    named = isinstance(value, list | tuple) and value and isinstance(value[0], str | PathLike)
-    return {"file": value} if named or isinstance(value, str | PathLike) else {"values": value}
 
 
 def series_table(value: Any) -> Any:
@@ -208,6 +213,11 @@ class JobKeys(OptionKeys, _Named):
     due: kind.Time | None = key("Ending later costs late_cost.")
     late_cost: kind.Amount | None = key("Money for each hour after due.")
     start: kind.Time | None = key("Pins the job to this start.")
+    status: Literal["waiting", "running", "done", "cancelled"] | None = key(
+        "What has really happened. Default: as planned."
+    )
+    actual_start: kind.Time | None = key("When it really began.")
+    actual_end: kind.Time | None = key("When it really ended or, with the status running, is expected to.")
     options: list[OptionKeys] = key("Speeds or machines to choose from.", [])
     after: kind.Names = key("Jobs that must have ended first.", [])
     part: kind.Name | None = key("Jobs of one part never overlap.")

@@ -26,3 +26,15 @@ def read_source(files: list[tuple[str, bytes]], keys: SourceKeys, kind: Kind, pr
         missing=keys.missing,
         kind=kind,
     )
+
+
+def read_like_prices(files: list[tuple[str, bytes]], keys: SourceKeys, problem: ProblemKeys) -> Source:
+    """For further prices. A question that they leave open is answered as it was for the problem's own."""
+    try:
+        return read_source(files, keys, "price", problem)
+    except InputError as error:
+        ask = error.ask or ""
+        is_open = ask in SourceKeys.model_fields and getattr(keys, ask) is None
+        if not is_open or (answer := getattr(problem.prices, ask)) is None:
+            raise
+        return read_like_prices(files, keys.model_copy(update={ask: answer}), problem)

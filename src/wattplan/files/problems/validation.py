@@ -20,6 +20,7 @@ Path = Sequence[str | int]
 _ONE_OF = {"machines": "machine", "jobs": "job", "modes": "mode", "options": "option", "shifts": "shift"}
 _ONE_OF |= {"changeovers": "changeover", "periods": "period", "fees": "fee"}
 _KINDS = {"list_type": "a list; write [...], or [[...]] above each table", "string_type": "text; add quotation marks"}
+_KINDS |= {"bool_type": "true or false; write one of these, without quotation marks"}
 _STAND_INS = {"prices": "--prices", "machines": "--machine", "jobs": "--jobs"}
 _MOST = 1000
 

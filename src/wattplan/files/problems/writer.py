@@ -13,21 +13,23 @@ from wattplan.files.problems.schema import FORMAT, JobKeys
 from wattplan.files.typed.quantities import exact_text
 from wattplan.model import Job, Machine, Mode, Problem, State
 from wattplan.model.clock import duration_text
+from wattplan.model.knowledge import OVER
 from wattplan.tables.zones import zone
 
 
 def keys_of(problem: Problem) -> dict[str, Any]:
     """Everything is written out, in slots, so the file needs no other."""
     clock, site = problem.clock, problem.site
+    known_until = problem.outlook and problem.outlook.known_slots
     keys = {
         "format": FORMAT,
         "rules": None if problem.rules == "paper" else problem.rules,
         "slot": clock and duration_text(clock.slot).replace(" ", ""),
         "timezone": _zone_name(clock.start) if clock and clock.start else None,
         "start": exact_text(clock.start) if clock and clock.start else None,
-        "prices": {"unit": problem.unit, "values": problem.prices},
+        "prices": {"unit": problem.unit, "values": problem.prices, "known_until": known_until},
         "machines": [_machine(machine, problem.hours) for machine in problem.machines],
-        "jobs": [_job(job, problem.hours) for job in problem.jobs],
+        "jobs": _jobs(problem),
         "site": {key: value if key in SITE_SERIES else value or None for key, value in vars(site).items()},
     }
     return {"format": FORMAT, **_plain(keys), "jobs": _plain(keys["jobs"])}
@@ -64,6 +66,15 @@ def _machine(machine: Machine, hours: float) -> dict[str, Any]:
 
 def _remaining(state: State) -> dict[str, None]:
     return {"remaining": None} if state.state in ("on", "idle") else {}
+
+
+def _jobs(problem: Problem) -> list[dict[str, Any]]:
+    over = [report.job.without(report.job.after) for report in problem.reports if report.status in OVER]
+    reported = {
+        job.name: {"status": None if status == "begun" else status, "actual_start": start, "actual_end": end}
+        for job, status, start, end in problem.reports
+    }
+    return [_job(job, problem.hours) | reported.get(job.name, {}) for job in (*problem.jobs, *over)]
 
 
 def _job(job: Job, hours: float) -> dict[str, Any]:

@@ -46,6 +46,7 @@ def calendar(outcome: Outcome) -> bytes:
             event.add("dtstart", problem.clock.time(step.start).astimezone(UTC))
             event.add("dtend", problem.clock.time(step.end).astimezone(UTC))
             event.add("summary", _Text(printable(step.job)))
+            event.add("status", "CONFIRMED" if step.end <= problem.known_slots else "TENTATIVE")
             event.add("location", _Text(printable(machine)))
             event.add("description", _Text(_description(problem, lane, at)))
             book.add_component(event)
@@ -58,6 +59,7 @@ def _description(problem: Problem, lane: list[Activity], at: int) -> str:
         first -= 1
     around = lane[first:at] + [step for step in lane[at + 1 : at + 2] if step.state in ("idle", "shut_down")]
     lines = [f"{step.label}: {moment(problem, step.start)} to {moment(problem, step.end)}" for step in around]
+    lines += ["Provisional: its prices are not published yet."] * (lane[at].end > problem.known_slots)
     totals = f"{with_unit(lane[at].energy, 'kWh', 1)}, {money(lane[at].cost, problem.currency)}"
     # Some calendars read a description as HTML, and a mode's name is the user's own text.
     return "\n".join(printable(line).replace("<", "‹") for line in (totals, *lines))

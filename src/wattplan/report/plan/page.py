@@ -38,7 +38,7 @@ def _common(outcome: Outcome) -> dict[str, Any]:
         "scope": summary.scope(outcome.problem),
         "standing": summary.standing(outcome),
         "facts": summary.facts(outcome),
-        "notes": outcome.notes,
+        "notes": summary.notes(outcome),
         "changes": change_table(outcome),
         "jobs": _jobs(outcome),
     }
@@ -75,6 +75,7 @@ def _chart(outcome: Outcome) -> dict[str, Any]:
         "unit": problem.unit,
         "currency": problem.currency,
         "prices": problem.prices.tolist(),
+        "known": problem.known_slots,
         "carbon": None if problem.site.carbon is None else problem.site.per_slot("carbon", problem.slots).tolist(),
         "loads": loads,
         "looks": [{"state": state, **look._asdict()} for state, look in style.LOOKS.items()],

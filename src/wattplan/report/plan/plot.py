@@ -14,7 +14,7 @@ from wattplan.model import Outcome, Problem
 from wattplan.model.values import Floats
 from wattplan.report.formats import style
 from wattplan.report.formats.figures import FONT_SIZE, literal, positions, shortened, tidy, time_axis
-from wattplan.report.formats.numbers import money, percent
+from wattplan.report.formats.numbers import money
 from wattplan.report.plan import summary
 from wattplan.report.plan.activities import Activity, blocked, lanes, site_loads, time_limits
 from wattplan.report.plan.slot_plot import draw_slots, suits_slots
@@ -43,8 +43,10 @@ def _caption(outcome: Outcome) -> list[str]:
     if outcome.cost is None:
         return [standing.headline, " ".join(standing.detail.split())]
     text = f"{summary.title(problem)}: cost {money(outcome.cost, problem.currency)}, {standing.headline.lower()}"
-    if outcome.reference and (outcome.saving_share or 0) > 1e-9:
-        return [text, f"{percent(outcome.saving_share or 0)} less than {outcome.reference.name}"]
+    if outcome.reference and (outcome.saving or 0) > 1e-9:
+        share = summary.share_text(outcome.saving_share).strip()
+        saving = money(outcome.saving or 0, problem.currency) + f" ({share})" * bool(share)
+        return [text, f"{saving} less than {outcome.reference.name}"]
     return [text]
 
 
@@ -57,6 +59,9 @@ def _draw_panels(outcome: Outcome, figure: Figure) -> None:
     _draw_price(price, outcome)
     _draw_lanes(gantt, outcome, lane_height * 72)
     _draw_power(power, outcome)
+    for axes in (price, gantt, power) if problem.outlook else ():
+        ends, label = positions(problem, [problem.known_slots, problem.slots]), "Estimated prices" * (axes is price)
+        axes.axvspan(*ends, color=style.ESTIMATED, alpha=0.2, linewidth=0, zorder=0.45, label=label or None)
     time_axis(power, problem)
     figure.align_ylabels()
     if any(axes.get_legend_handles_labels()[0] for axes in figure.axes):

@@ -19,7 +19,7 @@ USUAL_STATES = ("on", "start_up", "idle", "shut_down", "off")
 
 def suits_slots(outcome: Outcome) -> bool:
     problem, loads = outcome.problem, site_loads(outcome)
-    plain = len(problem.machines) == 1 and loads.limit is None and loads.grid is None
+    plain = len(problem.machines) == 1 and loads.limit is None and loads.grid is None and problem.outlook is None
     return plain and problem.clock is None and problem.slots <= MOST_SLOTS and outcome.bill is not None
 
 

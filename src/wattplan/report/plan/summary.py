@@ -7,6 +7,13 @@ from wattplan.model import Bill, Outcome, Problem
 from wattplan.report.formats.numbers import moment, money, number, percent, with_unit
 from wattplan.report.plan.activities import site_loads
 
+SPLIT = {"timing": "From timing", "switching": "From switching", "other": "From the rest"}
+_SPLIT_NOTES = {
+    "timing": "",
+    "switching": "starts and idling, at the mean price",
+    "other": "machines, speeds, lateness and moves",
+}
+
 
 class Standing(NamedTuple):
     """What is known about a plan. `tone` is good, fair or bad."""
@@ -47,6 +54,10 @@ def standing(outcome: Outcome) -> Standing:
         cause = "The search was stopped" if outcome.interrupted else "The time ran out"
         detail = outcome.reason or f"{cause} first. A longer search may find one."
         return Standing("No plan found", _sentence(detail), "bad")
+    if outcome.status == "optimal" and outcome.problem.outlook:
+        return Standing(
+            "Proved optimal on these estimates", "At these prices, no plan under the same rules costs less.", "good"
+        )
     if outcome.status == "optimal":
         return Standing("Proved optimal", "No plan under the same rules costs less.", "good")
     if outcome.lower_bound is None or outcome.gap is None:
@@ -54,10 +65,26 @@ def standing(outcome: Outcome) -> Standing:
     currency = outcome.problem.currency
     room, floor = money(outcome.cost - outcome.lower_bound, currency), money(outcome.lower_bound, currency)
     detail = f"No plan costs less than {floor}, so a longer search could save {room} at most."
+    detail += " That holds on these estimates." * bool(outcome.problem.outlook)
     stopped = "The search was stopped. " * outcome.interrupted
     if outcome.gap >= 1:  # such a gap tells of the bound, not of the plan
         return Standing("Not proved", f"{stopped}The lower bound is too weak to tell how good this plan is.", "fair")
     return Standing(f"Gap of {percent(outcome.gap)} at most", stopped + detail, "fair")
+
+
+def notes(outcome: Outcome) -> list[str]:
+    return [*filter(None, [outlook_text(outcome)]), *outcome.notes]
+
+
+def outlook_text(outcome: Outcome) -> str:
+    """Which prices are published, and which jobs rest on the others."""
+    problem, outlook = outcome.problem, outcome.problem.outlook
+    if outlook is None:
+        return ""
+    text = f"Prices are published until {moment(problem, outlook.known_slots)}; later ones are {outlook.source}."
+    text = text if outlook.known_slots else f"No price of this horizon is published; all are {outlook.source}."
+    firm = sum(outcome.firm.values())
+    return text + f" Firm jobs: {firm:,}; provisional: {len(outcome.jobs) - firm:,}." * bool(outcome.jobs)
 
 
 def _sentence(text: str) -> str:
@@ -69,7 +96,7 @@ def facts(outcome: Outcome) -> list[Fact]:
     if bill is None:
         return []
     real = problem.clock is not None
-    found = [money_fact("Cost", bill.cost, problem), *_saving(outcome), *_change(outcome)]
+    found = [money_fact("Cost", bill.cost, problem), *_stakes(outcome), *_saving(outcome), *_change(outcome)]
     found.append(Fact("Energy", bill.energy, number(bill.energy, 1), "kWh" if real else None))
     if bill.energy:
         paid = bill.parts["electricity"] / (float(bill.load.sum()) * problem.price_factor)
@@ -86,14 +113,43 @@ def money_fact(label: str, value: float, problem: Problem, note: str = "") -> Fa
     return Fact(label, value, money(value, problem.currency).split()[0], problem.currency, note)
 
 
+def _stakes(outcome: Outcome) -> list[Fact]:
+    stakes, problem = outcome.stakes, outcome.problem
+    if stakes is None:
+        return []
+    found = [
+        money_fact("At published prices", stakes.published, problem),
+        money_fact("At estimated prices", stakes.estimated, problem),
+    ]
+    if stakes.lowest is None or stakes.highest is None:
+        return found
+    low, high = (money(end, problem.currency).split()[0] for end in (stakes.lowest, stakes.highest))
+    weeks = f"each of {stakes.weeks} past weeks" if stakes.weeks > 1 else "one past week"
+    note = f"if the later prices are those of {weeks}"
+    return [
+        *found,
+        Fact("Cost range", stakes.highest, f"{low} to {high}" if low != high else low, problem.currency, note),
+    ]
+
+
+def share_text(share: float | None) -> str:
+    """A saving of more than the whole cost, as at negative prices, means nothing in percent."""
+    return "" if share is None or share > 1 else f"{percent(abs(share))} "
+
+
 def _saving(outcome: Outcome) -> list[Fact]:
     saving, share, reference = outcome.saving, outcome.saving_share, outcome.reference
     if saving is None or reference is None:
         return []
     dearer = saving < -1e-9 * max(abs(reference.cost), 1)
-    size = "" if share is None else f"{percent(abs(share))} "
-    note = f"{size}against {reference.name} ({money(reference.cost, outcome.problem.currency)})"
-    return [money_fact("Extra cost" if dearer else "Saving", abs(saving), outcome.problem, note)]
+    note = f"{share_text(share)}against {reference.name} ({money(reference.cost, outcome.problem.currency)})"
+    parts = outcome.split._asdict() if outcome.split and outcome.problem.clock else {}
+    split = [
+        money_fact(SPLIT[part], -value if dearer else value, outcome.problem, _SPLIT_NOTES[part])
+        for part, value in parts.items()
+        if value or (part != "other" and any(parts.values()))
+    ]
+    return [money_fact("Extra cost" if dearer else "Saving", abs(saving), outcome.problem, note), *split]
 
 
 def _change(outcome: Outcome) -> list[Fact]:

@@ -30,6 +30,14 @@ def length_column(problem: Problem) -> Column:
     return Column("Length", "number", "h" if problem.clock else "slots")
 
 
+def standing_of(problem: Problem, step: Activity) -> str:
+    return "firm" if step.end <= problem.known_slots else "provisional"
+
+
+def _standings(problem: Problem, steps: list[Activity]) -> Cells:
+    return {Column("Standing"): [standing_of(problem, step) for step in steps]} if problem.outlook else {}
+
+
 def _times(problem: Problem, **slots: Iterable[int | None]) -> Cells:
     """Columns of local times where there is a clock, then the same in slots."""
     listed = {name: list(values) for name, values in slots.items()}
@@ -57,7 +65,9 @@ def job_table(outcome: Outcome) -> Table:
         ],
         cost_column(problem): [run.cost for run in runs],
     }
-    return Table.of_columns("Jobs", cells | _job_emissions(outcome) | _job_limits(problem, runs))
+    return Table.of_columns(
+        "Jobs", cells | _job_emissions(outcome) | _job_limits(problem, runs) | _standings(problem, runs)
+    )
 
 
 def saved_job_table(outcome: Outcome) -> Table:
@@ -109,7 +119,7 @@ def timeline_table(outcome: Outcome) -> Table:
         measure(problem, "Energy", "kWh"): [step.energy for step in steps],
         cost_column(problem): [step.cost for step in steps],
     }
-    return Table.of_columns("Timeline", cells)
+    return Table.of_columns("Timeline", cells | _standings(problem, steps))
 
 
 def switching_table(outcome: Outcome) -> Table:
@@ -126,7 +136,7 @@ def switching_table(outcome: Outcome) -> Table:
         ],
         Column("Job"): [step.job for step in steps],
     }
-    table = Table.of_columns("Switching", cells)
+    table = Table.of_columns("Switching", cells | _standings(problem, steps))
     return table.without("Time slot", "Until slot") if problem.has_times else table
 
 
@@ -177,6 +187,10 @@ def load_table(outcome: Outcome) -> Table:
         series[measure(problem, "CO2", "kg")] = carbon
     slots = 0 if outcome.bill is None else problem.slots
     cells = _times(problem, Start=range(slots)) | {column: row[:slots].tolist() for column, row in series.items()}
+    if problem.outlook:
+        cells[Column("Price is")] = [
+            "published" if slot < problem.known_slots else "estimated" for slot in range(slots)
+        ]
     return Table.of_columns("Load", cells)
 
 

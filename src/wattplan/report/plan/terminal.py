@@ -17,7 +17,7 @@ from wattplan.report.plan import summary
 from wattplan.report.plan.activities import Activity, lanes
 from wattplan.report.plan.changes import change_table
 from wattplan.report.plan.costs import PARTS
-from wattplan.report.plan.tables import cost_column, measure
+from wattplan.report.plan.tables import cost_column, measure, standing_of
 from wattplan.report.plan.terminal_chart import chart_lines
 
 TONES = {"good": "bold green", "fair": "bold yellow", "bad": "bold red"}
@@ -38,7 +38,7 @@ def show(outcome: Outcome, console: Console) -> None:
             show_table(changes, console)
             console.print()
         show_facts(_facts(outcome), console)
-    show_standing(summary.standing(outcome), outcome.notes, console)
+    show_standing(summary.standing(outcome), summary.notes(outcome), console)
 
 
 def as_text(outcome: Outcome) -> str:
@@ -116,6 +116,11 @@ def _show_lane(console: Console, problem: Problem, name: str, lane: list[Activit
         times = [Column(end) if problem.has_times else Column(end, "whole") for end in ("Start", "End")]
         columns = [*times, Column("Activity"), measure(problem, "Energy", "kWh"), cost_column(problem)]
         rows: list[Sequence[Cell]] = [[*_ends(problem, step), step.title, step.energy, step.cost] for step in steps]
+        if problem.outlook:
+            columns.append(Column("Standing"))
+            rows = [
+                [*row, standing_of(problem, step) if step.job else None] for row, step in zip(rows, steps, strict=True)
+            ]
         show_table(Table(name, columns, rows), console)
     if steps or len(problem.machines) > 1:
         console.print()

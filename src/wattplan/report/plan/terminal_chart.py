@@ -29,6 +29,8 @@ def chart_lines(outcome: Outcome, width: int, ascii_only: bool) -> list[Text]:
     prices, drawn = np.add.reduceat(problem.prices, firsts) / sizes, np.maximum.reduceat(loads.drawn, firsts)
     low, high = float(problem.prices.min()), float(problem.prices.max())
     rows = [("", _ruler(problem, firsts.tolist())), ("Price", _levels(prices - low, high - low, ascii_only))]
+    if problem.outlook:
+        rows.append(("", _estimated(int((firsts + sizes <= problem.known_slots).sum()), count)))
     rows += [(name, _lane(lane, firsts, ascii_only)) for name, lane in by_machine.items()]
     scales = f"Price {number(low)} to {with_unit(high, problem.unit)}"
     if loads.limit is not None or loads.grid is not None or len(by_machine) > 1:
@@ -47,6 +49,12 @@ def chart_lines(outcome: Outcome, width: int, ascii_only: bool) -> list[Text]:
     ]
     rows += [("", Text("  ").join(key)), ("", Text(scales, "dim"))]
     return [Text.assemble(set_cell_size(printable(name), margin - 2), "  ", line) for name, line in rows]
+
+
+def _estimated(known: int, count: int) -> Text:
+    """Marks the prices above it."""
+    label = " estimated " if count - known > 12 else ""
+    return Text(" " * known + label.center(count - known, "~"), "dim")
 
 
 def _levels(values: Floats, top: float, ascii_only: bool, style: str = "") -> Text:

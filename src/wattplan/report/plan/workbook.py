@@ -13,7 +13,7 @@ MOST_CHARTED = 10_000  # slots; a longer chart makes a spreadsheet slow
 
 def workbook(outcome: Outcome) -> bytes:
     problem, standing = outcome.problem, summary.standing(outcome)
-    lines = [summary.scope(problem), *f"{standing.headline}. {standing.detail}".split("\n"), *outcome.notes]
+    lines = [summary.scope(problem), *f"{standing.headline}. {standing.detail}".split("\n"), *summary.notes(outcome)]
     book = Workbook()
     book.add_summary(summary.title(problem), lines, summary.facts(outcome), cost_tables(outcome))
     book.add_table(saved_job_table(outcome))

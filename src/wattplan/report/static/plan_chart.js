@@ -84,7 +84,7 @@
     const names = { machines: "Power", other: "Other load", generation: "Generation", grid: "From the grid", limit: "Site limit" };
     return [
       plan.clock ? axis.range(slot, slot + 1) : axis.name(slot),
-      `Price ${amount(plan.prices[slot], plan.unit)}`,
+      `Price ${amount(plan.prices[slot], plan.unit)}${slot < plan.known ? "" : ", estimated"}`,
       ...Object.entries(plan.loads).map(([name, values]) => `${names[name]} ${amount(values[slot], "kW")}`),
       ...(plan.carbon ? [`CO2 ${amount(plan.carbon[slot], "g/kWh")}`] : []),
     ];

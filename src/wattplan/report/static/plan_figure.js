@@ -116,6 +116,12 @@ function planFigure(plan, axis) {
     key.push([label, { borderTop: `2px ${{ dash: "dashed", dot: "dotted" }[dash] ?? "solid"} ${color}`, height: 0 }]);
   }
 
+  const estimated = plan.known < plan.prices.length ? [{
+    type: "rect", x0: plan.known, x1: plan.prices.length, yref: "paper", y0: 0, y1: 1,
+    layer: "below", fillcolor: `${colours.estimated}38`, line: { width: 0 },
+  }] : [];
+  if (estimated.length) key.push(["Estimated prices", sample(`${colours.estimated}60`, "", 1)]);
+
   function margins(width) {
     const names = Math.max(...lanes.map((lane) => textWidth(lane.name))) * 1.1 + 10;
     return { l: Math.max(44, Math.min(names, width / 5, 160)), r: width < 500 ? 26 : 40, t: TOP, b: BOTTOM };
@@ -138,7 +144,7 @@ function planFigure(plan, axis) {
     const powerTop = height - BOTTOM - POWER;
     const marks = lanes.flatMap((lane) => lane.limits).filter(([slot]) => slot >= view.from && slot <= view.to);
     const layout = {
-      width, height, margin, showlegend: false, hovermode: false, dragmode: "zoom",
+      width, height, margin, showlegend: false, hovermode: false, dragmode: "zoom", shapes: estimated,
       font: { family: FONT, size: 12, color: colours.muted },
       xaxis: {
         range: [view.from, view.to], anchor: "y3", tickvals: ticks.map(([slot]) => slot), ticktext: ticks.map(([, text]) => text),

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from wattplan.base.text import counted, quoted
 from wattplan.model.outcome import FORMAT
 from wattplan.report.formats import style
-from wattplan.report.formats.numbers import cents, day_and_time, money, percent
+from wattplan.report.formats.numbers import cents, day_and_time, money
 from wattplan.report.formats.table import Cell, Column, Table
 from wattplan.report.plan import summary
 from wattplan.report.plan.summary import Fact, Standing
@@ -54,7 +54,7 @@ def _standing(test: Replayed) -> Standing:
     hours, minutes = divmod(test.published // timedelta(minutes=1), 60)
     detail = (
         f"The plan was renewed each day at {hours:02}:{minutes:02}, when the next day's prices come out. "
-        "Later prices were estimated from the four weeks before, and all was paid at the true prices."
+        "Later prices were estimated as by --estimate, and all was paid at the true prices."
     )
     return Standing("Planned on published prices only", detail, "good")
 
@@ -67,16 +67,21 @@ def _facts(test: Replayed) -> list[Fact]:
     base, currency = test.variants[0], test.typical.currency
     if not base.counted:
         return []
-    share = "" if base.saving_share is None else f"{percent(base.saving_share)} "
+    share, switching = summary.share_text(base.saving_share), base.switching or 0.0
     figures = [
         ("Cost", base.cost, f"in {counted(len(base.counted), test.noun)}"),
         ("Saving", base.saving, f"{share}against {_against(test)} ({money(base.reference_cost, currency)})"),
+        (summary.SPLIT["timing"], base.saving - switching, ""),
+        (summary.SPLIT["switching"], switching, ""),
     ]
     for noun, savings in (test.noun, _savings(base)), ("month", [each.saving for each in _full_months(base)]):
         if len(savings) > 1:
             spread = f"median; from {cents(min(savings))} to {cents(max(savings))}"
             figures.append((f"Saving a {noun}", statistics.median(savings), spread))
-    return [Fact(label, value, cents(value), currency, note) for label, value, note in figures]
+    moves = (
+        [] if base.moves is None else [Fact("Moves", base.moves, f"{base.moves:,}", None, "of jobs, from day to day")]
+    )
+    return [Fact(label, value, cents(value), currency, note) for label, value, note in figures] + moves
 
 
 def _full_months(part: Savings) -> list[Savings]:
@@ -192,7 +197,9 @@ def _tree(test: Replayed) -> dict[str, Any]:
         "against": _against(test),
         "interrupted": test.interrupted,
         "variants": [
-            sums(each) | {"months": list(map(sums, each.months)), "periods": list(map(period, each.periods))}
+            sums(each)
+            | {"switching": each.switching, "moves": each.moves}
+            | {"months": list(map(sums, each.months)), "periods": list(map(period, each.periods))}
             for each in test.variants
         ],
     }
