@@ -159,7 +159,8 @@ def mixed(seed, machines=1, jobs=3, slots=(5, 10), prices=random_prices, share=0
 def _with_rules(rng, rules, prices):
     rules = cases_rules.chosen(rng, rules)
     machines, jobs, slots = cases_rules.sizes(rng, rules)
-    slots, names, share = rng.randint(*slots), [f"M{at}" for at in range(machines)], 0.1
+    slots, names = rng.randint(*slots), [f"M{at}" for at in range(machines)]
+    share = 0.12 / len(rules)
     fleet = [random_machine(rng, name, 1) for name in names]
     modes = 1 if machines > 1 or ("rates" in rules and jobs) else 2  # standby modes multiply the courses
     fleet = [replace(machine, modes=machine.modes[:modes]) for machine in fleet]

@@ -19,13 +19,15 @@ def _with_site(problem, **keys):
 
 
 def _with_break(rng, problem, longest):
-    """Closed hours inside the horizon."""
-
-    def closed(machine):
-        start = rng.randint(1, problem.slots - 2)
-        return {"closed": machine.closed or [(start, start + rng.randint(1, longest))]}
-
-    return _each_machine(problem, closed)
+    """Closed hours inside the horizon, mostly with the lowest prices around them."""
+    start = rng.randint(2, problem.slots - 3)
+    end, prices = (
+        min(start + rng.randint(1, longest), problem.slots - 3) + (start == problem.slots - 3),
+        problem.prices.copy(),
+    )
+    if rng.random() < 0.7:
+        prices[start - 1 : end + 1] = prices.min() - 1
+    return _each_machine(problem.changed(prices=prices), lambda _: {"closed": [(start, end)]})
 
 
 def lines(rng, problem):
@@ -65,10 +67,12 @@ def charges(rng, problem):
     def sized(job):
         options = {option.machine: option for option in job.options}.values()
         power = job.power[0] if isinstance(job.power, tuple) else job.power
-        size = rng.choice((None, 1, 1, 1, 1.5, 1.5, 2, 2, 2, 2.5)) if rng.random() < 0.97 else 4
+        size = rng.choice((None, 1, 1, 1, 1, 1, 1.5, 1.5, 1.5, 2, 2.5)) if rng.random() < 0.97 else 4
         return {"size": size, "family": job.family if rng.random() < 0.2 else "a", "options": options, "power": power}
 
     first = problem.machines[0]
+    if rng.random() < 0.6:  # at negative prices it seldom pays to share a charge
+        problem = problem.changed(prices=abs(problem.prices) + 1)
     return _each_machine(
         _each_job(problem, sized), lambda m: {"capacity": rng.choice((3, 3.5, 3 if m is first else None))}
     )
@@ -90,7 +94,7 @@ def warm_starts(rng, problem):
 
 def pauses(rng, problem):
     def keys(job):
-        duration = job.duration if isinstance(job.power, tuple) or job is not problem.jobs[0] else rng.randint(2, 3)
+        duration = job.duration if isinstance(job.power, tuple) or job is not problem.jobs[0] else rng.choice((2, 2, 3))
         return {"pauses": job is problem.jobs[0] or rng.random() < 0.7, "duration": duration}
 
     return _each_job(_with_break(rng, problem, 2 if problem.slots < 8 else 3), keys)
@@ -126,9 +130,14 @@ def stocks(rng, problem):
     net = sum(move.get("makes", {}).get("bin", 0) - move.get("takes", {}).get("bin", 0) for move in moves)
     demand = [0.0] * problem.slots
     demand[rng.randrange(problem.slots // 2, problem.slots)] = net / problem.hours
-    initial = rng.choice((0, 1, 2))
+    initial = rng.choice((0, 1, 2, 2))
     stock = Stock(
-        "bin", rng.choice((None, max(net, 2) + initial, 3)), initial * rng.choice((0, 0.5)), initial, None, demand
+        "bin",
+        rng.choice((None, max(net, 2.5) + initial, max(net, 2.5) + initial, 3)),
+        initial * rng.choice((0, 0.5)),
+        initial,
+        None,
+        demand,
     )
     jobs = [replace(job, **move) for job, move in zip(problem.jobs, moves, strict=True)]
     return problem.changed(jobs=jobs, stocks=[*problem.stocks, stock])
@@ -188,7 +197,10 @@ def sizes(rng, names):
     jobs = rng.randint(2, 3)
     if "rates" in names:
         jobs = 2 if names & {"waits", "same_machine", "charges"} else rng.randint(len(names) > 2, 1)
-        return (2, jobs, (5, 5)) if is_shop else (1, jobs, (7 - jobs // 2, 7 - jobs // 2))
+        slots = (5 if is_shop else 7 - jobs // 2) + bool(names & {"pauses", "attended"})
+        return 2 if is_shop else 1, jobs, (slots, slots)
+    if names & {"pauses", "attended"}:  # closed hours take time, and leave fewer courses
+        return (2, 2, (7, 7)) if is_shop else (1, 2, (8, 10))
     if is_shop:
         return 2, jobs, (5, 6)
     return 1, jobs, (7, 8) if jobs == 3 or "battery" in names else (7, 10)

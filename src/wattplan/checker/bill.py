@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from operator import itemgetter
+from operator import itemgetter, sub
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wattplan.checker.jobs import SLACK
 from wattplan.checker.runs import Run, Runs
-from wattplan.checker.work import Work
+from wattplan.checker.work import END, POWER, START, Work
 from wattplan.model import Bill, Machine, Problem, Schedule, Span
 from wattplan.model.levels import battery_power
+from wattplan.model.problem import index_of
 from wattplan.model.values import Floats
 
 LIMIT_SLACK = 1e-9  # kW: fractional powers do not add up exactly
@@ -92,11 +93,12 @@ class Meter:
         return float(np.sum(money + carbon * self.supply.carbon_price))
 
 
-def bill_of(problem: Problem, runs: Runs, plan: Schedule, starts: list[int], keys: frozenset[str]) -> Bill:
-    """The timeline goes through the machines in the problem's order. `keys` are those that the jobs use."""
+def bill_of(problem: Problem, runs: Runs, plan: Schedule, starts: list[int]) -> Bill:
+    """The timeline goes through the machines in the problem's order."""
     site, supply, timeline = problem.site, Supply(problem), plan.timeline
-    lengths = np.array([span[3] - span[2] for span in timeline])
-    power = np.array([span[4] for span in timeline], dtype=np.float64).repeat(lengths).reshape(-1, problem.slots)
+    keys = index_of(problem).keys
+    lengths = np.fromiter(map(sub, map(END, timeline), map(START, timeline)), np.int64, len(timeline))
+    power = np.fromiter(map(POWER, timeline), np.float64, len(timeline)).repeat(lengths).reshape(-1, problem.slots)
     load = power.sum(axis=0)
     shares = power * supply.mean_price(load)  # as without a battery, whose gain belongs to no machine
     labour = _labour(problem, timeline, lengths)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from wattplan.checker.gaps import Filling, Gap, merged
 from wattplan.model import Machine, Span
+from wattplan.model.history import COLD
 
 ON = -1  # the other places are the modes, by their position
 
@@ -36,15 +37,20 @@ class CtuRules:
 
     def accepted(self, spans: list[Span], gap: Gap) -> Filling | None:
         """The spans as a filling, if the machine can go through them."""
-        for is_edge, at in (gap.is_first, 0), (gap.is_last, -1):
-            if is_edge and not (spans and spans[at].state == "off" and spans[at].power == self.machine.modes[0].power):
-                return None
-        places = {0} if gap.is_first else self._closure({ON})
+        _, _, is_first, is_last = gap
+        if (is_first and not self._is_off(spans[:1])) or (is_last and not self._is_off(spans[-1:])):
+            return None
+        places, starts, was_cold = {0} if is_first else self._closure({ON}), 0, False
         for span in spans:
             places = self._after(places, span)
-            if not (gap.is_last and span is spans[-1]):
+            if self.instant and not (is_last and span is spans[-1]):
                 places = self._closure(places)
-        return _filling(spans, gap) if (0 if gap.is_last else ON) in places else None
+            is_cold = span.state in COLD
+            starts, was_cold = starts + (was_cold and not is_cold), is_cold
+        return Filling(spans, starts + (was_cold and not is_last)) if (0 if is_last else ON) in places else None
+
+    def _is_off(self, edge: list[Span]) -> bool:
+        return [(span.state, span.power) for span in edge] == [("off", self.machine.modes[0].power)]
 
     def _closure(self, places: set[int]) -> set[int]:
         for step in self.instant:
@@ -54,8 +60,10 @@ class CtuRules:
 
     def _after(self, places: set[int], span: Span) -> set[int]:
         steps = self.alike.get((span.state, span.power, span.mode), [])
-        if len(steps) == 1 and (steps[0].slots == span.end - span.start or steps[0].source == steps[0].target):
-            return {steps[0].target} if steps[0].source in places else set()
+        if len(steps) == 1:
+            step = steps[0]
+            if step.source == step.target or step.slots == span.end - span.start:
+                return {step.target} if step.source in places else set()
         reached = {span.start: places}
         for slot in range(span.start, span.end):
             here = reached.get(slot, set())
@@ -86,11 +94,3 @@ class CtuRules:
             _, place, span = best[place]
             spans += [span] if span else []
         return self.accepted(merged(spans[::-1]), gap)
-
-
-def _filling(spans: list[Span], gap: Gap) -> Filling:
-    starts, was_cold = 0, False
-    for span in spans:
-        is_cold = span.state in ("off", "shut_down")
-        starts, was_cold = starts + (was_cold and not is_cold), is_cold
-    return Filling(spans, starts + (was_cold and not gap.is_last))

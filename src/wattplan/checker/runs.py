@@ -8,6 +8,7 @@ import numpy as np
 
 from wattplan.base.text import listed, quoted
 from wattplan.model import Job, Machine, Placement, Problem, Schedule, Way
+from wattplan.model.problem import index_of
 
 Run = tuple[int, int, Job, Way]  # start, end, job, way
 
@@ -23,22 +24,21 @@ class Runs(NamedTuple):
 
 def runs_of(problem: Problem, schedule: Schedule) -> tuple[Runs, list[str]]:
     """The runs, and what is wrong with the list."""
-    jobs, all_ways = problem.jobs, problem.ways
-    waiting = {job.name: at for at, job in enumerate(jobs)}
+    jobs, all_ways, none_pauses = problem.jobs, problem.ways, "pauses" not in index_of(problem).keys
+    waiting = index_of(problem).positions.copy()
     placements = sorted(schedule.jobs, key=itemgetter(2))
     runs, faults, is_complete = list[Run](), [], True
     for placed in placements:
         name, machine, start, end, option = placed
         at = waiting.pop(name, None)
         if at is None:
-            known = any(job.name == name for job in jobs)
+            known = name in index_of(problem).positions
             faults.append(f"job {quoted(name)} " + ("is in the plan twice" if known else "is not in the problem"))
             continue
-        job, ways = jobs[at], all_ways[at]
-        way = ways[0]
-        if start + way[1] == end and way[0] == machine and way[3] == option and len(ways) == 1 and not job.pauses:
-            runs.append((start, end, job, way))
-        elif isinstance(run := _run_of(problem, schedule, placed, job, ways), str):
+        way = all_ways[at][0]  # the usual case, in which there is nothing to work out
+        if start + way.duration == end and way.machine == machine and way.option == option and none_pauses:
+            runs.append((start, end, jobs[at], way))
+        elif isinstance(run := _run_of(problem, schedule, placed, jobs[at], all_ways[at]), str):
             faults.append(f"job {quoted(name)} {run}")
         else:
             runs.append(run)

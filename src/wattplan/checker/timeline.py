@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import groupby
-from operator import itemgetter
+from operator import itemgetter, lt
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from wattplan.checker.ctu import CtuRules
 from wattplan.checker.gaps import Filling, Gap, broken_rule, fillings, merged
 from wattplan.checker.jobs import overlap
 from wattplan.checker.runs import Run, Runs
-from wattplan.checker.work import Broken, Work, named, work_of
+from wattplan.checker.work import END, START, Broken, Work, named, work_of
 from wattplan.model import Machine, Problem, Schedule, Span
 from wattplan.model.history import present_of
 
@@ -49,23 +49,22 @@ class _Walk:
         self, problem: Problem, machine: Machine, runs: list[Run], given: list[Span], meter: Meter | None
     ) -> None:
         self.problem, self.machine, self.meter = problem, machine, meter
-        self.given = sorted([span for span in given if span[2] != span[3]], key=itemgetter(2))
-        self.given_starts = [span[2] for span in self.given]
+        self.given, self.given_starts = given, list(map(START, given))
+        if meter is None and not self._is_in_order():
+            self._put_in_order()
         self.ctu = CtuRules(machine, problem.slots) if problem.rules == "ctu" else None
         self.starts, self.present = 0, present_of(machine, 0 if self.ctu else problem.slots)
         self.work = work_of(problem, machine, self.present, runs, self.given)
         if meter:
             meter.add(self.work)
-        else:
-            self._check_cover()
 
     def through(self) -> list[Span]:
         spans, now = list[Work](), 0
         for work in self.work:
-            if work[2] != now or not spans:
+            if work[2] != now or not spans:  # its start
                 spans += self._fill(Gap(now, work[2], not spans, False))
             spans.append(work)
-            now = work[3]
+            now = work[3]  # its end
         spans += self._fill(Gap(now, self.problem.slots, not spans, True))
         timeline = self.given if spans == self.given else list(map(Span._make, spans))
         if self.given and timeline is not self.given:
@@ -74,8 +73,14 @@ class _Walk:
             self._check_agreement(timeline, self.machine.history, "its history has")
         return timeline
 
-    def _check_cover(self) -> None:
-        ends = [0, *[span[3] for span in self.given]]
+    def _is_in_order(self) -> bool:
+        bounds = [0, *map(END, self.given)]
+        return bounds == [*self.given_starts, self.problem.slots] and all(map(lt, bounds, bounds[1:]))
+
+    def _put_in_order(self) -> None:
+        self.given = sorted([span for span in self.given if span.start != span.end], key=START)
+        self.given_starts = list(map(START, self.given))
+        ends = [0, *map(END, self.given)]
         starts = [*self.given_starts, self.problem.slots]
         for end, start in zip(ends, starts, strict=True) if ends != starts else ():
             if end != start:

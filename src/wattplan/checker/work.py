@@ -10,9 +10,11 @@ from wattplan.checker.jobs import overlap
 from wattplan.checker.runs import Run, charges_of, pieces_of
 from wattplan.model import Machine, Problem, Span
 from wattplan.model.history import Present
+from wattplan.model.problem import index_of
 
 # A span's fields. Making a Span of them takes longer than all the rules of a plain job.
 Work = tuple[str, str, int, int, float, str | None, str | None]
+START, END, POWER = itemgetter(2), itemgetter(3), itemgetter(4)
 
 
 class Broken(Exception):
@@ -21,9 +23,9 @@ class Broken(Exception):
 
 def work_of(problem: Problem, machine: Machine, present: Present, runs: list[Run], given: Sequence[Span]) -> list[Work]:
     """In the order of time. The plan's timeline tells the runs at a rate."""
-    work = _charges(machine, runs) if machine.capacity else _jobs(machine, runs)
+    work = _charges(machine, runs) if machine.capacity else _jobs(machine, runs, "pauses" in index_of(problem).keys)
     if machine.rates:
-        work = sorted([*work, *_runs_at_rates(problem, machine, present, given)], key=itemgetter(2))
+        work = sorted([*work, *_runs_at_rates(problem, machine, present, given)], key=START)
         for first, second in pairwise(work):
             if first[3] > second[2]:
                 raise Broken(f"at {problem.when(second[2])} {named(first)} and {named(second)} overlap")
@@ -35,11 +37,11 @@ def named(work: Work) -> str:
     return f"the run at {quoted(rate)}" if job is None else f"job {quoted(job)}"
 
 
-def _jobs(machine: Machine, runs: list[Run]) -> list[Work]:
+def _jobs(machine: Machine, runs: list[Run], any_pauses: bool) -> list[Work]:
     name, work = machine.name, list[Work]()
     for start, end, job, way in runs:
-        power = way[2]
-        if isinstance(power, float) and not job.pauses:
+        power = way.power
+        if type(power) is float and not any_pauses:
             work.append((name, "on", start, end, power, None, job.name))
             continue
         powers = iter(power) if isinstance(power, tuple) else repeat(power)
@@ -80,7 +82,9 @@ def _runs_at_rates(problem: Problem, machine: Machine, present: Present, given: 
     """Those of the past are facts. The rules hold for the others, and for the rest of the run under way."""
     rates = {rate.name: rate for rate in machine.rates}
     past = [span for span in present.past if span.rate is not None]
-    coming = [span for span in given if span.rate is not None and span.end > max(span.start, present.slot)]
+    coming = [
+        span for span in sorted(given, key=START) if span.rate is not None and span.end > max(span.start, present.slot)
+    ]
     for span in (*past, *coming):
         if span.rate not in rates:
             raise Broken(f"at {problem.when(span.start)} it runs at {quoted(span.rate)}, which is none of its rates")

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from itertools import compress
+from operator import is_not, itemgetter
 from typing import Any, ClassVar, NamedTuple
 
 from wattplan.base.errors import InputError
@@ -101,12 +103,11 @@ class Job:
         place = f"job {quoted(label(self.name, 'job'))}"
         _settle_run(self, place)
         values = vars(self)
-        given = [key for key, default in _DEFAULTS if values[key] is not default]
-        for key in given:
-            values[key] = _CHECKS[key](values[key], f"{place}, {key}")
-        if given:
+        if given := list(compress(_CHECKS, map(is_not, _OPTIONAL(values), _DEFAULTS.values()))):
+            for key in given:
+                values[key] = _CHECKS[key](values[key], f"{place}, {key}")
             self._settle_links(place)
-            settle(self, _keys=frozenset(key for key, default in _DEFAULTS if values[key] != default))
+            settle(self, _keys=frozenset(key for key in (*given, "after") if values[key] != _DEFAULTS[key]))
         if self.duration is None and not (self.options and all(option.duration for option in self.options)):
             raise InputError(f"{place} has no duration; give one to the job, or to each of its options")
         if self.late_cost and self.due is None:
@@ -144,7 +145,8 @@ _CHECKS: dict[str, Callable[[Any, str], object]] = {
     "pauses": flag,
     "size": positive,
 }
-_DEFAULTS = [(key, getattr(Job, key)) for key in _CHECKS]
+_DEFAULTS = {key: getattr(Job, key) for key in _CHECKS}
+_OPTIONAL = itemgetter(*_CHECKS)
 
 
 def keys_used(jobs: Iterable[Job]) -> frozenset[str]:
