@@ -82,3 +82,11 @@ def test_a_move_cost_steadies_the_plan_and_is_not_paid():
     free, steady = (backtest(keys, prices, day_ahead=True, move_cost=cost).variants[0] for cost in (None, 1e6))
     assert free.moves > 0 == steady.moves and steady.cost < 1e4
     assert backtest(keys, prices).variants[0].moves is None
+
+
+def test_a_start_up_that_new_prices_break_off_is_paid_for():
+    """The oven heats from 12:00 for Monday's cheap hour, until it learns that Tuesday is free."""
+    prices = history("2024-01-08", 2, lambda time: 0 if time.day == 9 else 1 if 12 <= time.hour <= 14 else 9)
+    job, mode = {"duration": "1h", "deadline": "2024-06-04 10:00"}, {"start_up": {"duration": "2h", "power": 3}}
+    (line,) = periods(typical([job], "2024-06-05 00:00", modes=[mode]), prices, day_ahead=True)
+    assert (line.status, line.cost) == ("optimal", 6)

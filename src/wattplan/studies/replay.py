@@ -90,7 +90,9 @@ class _NoPlan(Exception):
 def replayed(replay: Replay) -> Record:
     outcomes: list[Outcome] = []
     try:
-        planned = _account(replay, replay.carry.planned, lambda stretch: plan(stretch, replay, outcomes))
+        planned = _account(
+            replay, replay.carry.planned, lambda stretch, true: _planned(stretch, true, replay, outcomes)
+        )
     except InputError as error:
         return Record("error", str(error))
     except _NoPlan as failure:
@@ -100,22 +102,27 @@ def replayed(replay: Replay) -> Record:
     gap = None if None in gaps else max(gap or 0.0 for gap in gaps)
     record = Record("optimal" if gap == 0 else "feasible", "", gap, planned, moves=moves)
     try:
-        reference = _account(replay, replay.carry.reference, lambda stretch: _reference(stretch.problem(), replay))
+        reference = _account(replay, replay.carry.reference, lambda _, true: check(true, _reference(true, replay)))
     except (InputError, _NoPlan) as failure:
         return record._replace(reason=f"There is no plan to compare with: {failure.args[-1]}")
     return record._replace(reference=reference)
 
 
-def plan(stretch: Stretch, replay: Replay, outcomes: list[Outcome]) -> Schedule:
-    """Each search is added to `outcomes`."""
+def _planned(stretch: Stretch, true: Problem, replay: Replay, outcomes: list[Outcome]) -> Verdict:
+    """The plan at the `true` prices. Each search is added to `outcomes`."""
     if replay.day_ahead and market_series(stretch.document):
         made = list(_day_by_day(stretch, replay.day_ahead, replay.options))
     else:
-        made = [cheapest(stretch.problem(), replay.options)]
+        made = [cheapest(true, replay.options)]
     if made[0].schedule is None:
         raise _NoPlan(made[0].status, made[0].reason or "")
     outcomes += made
-    return next(outcome.schedule for outcome in reversed(made) if outcome.schedule)
+    last = next(outcome for outcome in reversed(made) if outcome.schedule)
+    # What has happened need not keep the rules: new prices may have had a start-up broken off.
+    machines = [
+        replace(own, history=ran.history) for own, ran in zip(true.machines, last.problem.machines, strict=True)
+    ]
+    return check(true.changed(machines=machines), last.schedule or made[0].schedule)
 
 
 def _day_by_day(stretch: Stretch, day_ahead: DayAhead, options: Options) -> Iterator[Outcome]:
@@ -133,17 +140,17 @@ def _day_by_day(stretch: Stretch, day_ahead: DayAhead, options: Options) -> Iter
             return
 
 
-def _account(replay: Replay, states: States, way: Callable[[Stretch], Schedule]) -> Account:
+def _account(replay: Replay, states: States, way: Callable[[Stretch, Problem], Verdict]) -> Account:
     days, start, end, until = replay.period
     stretch = Stretch(replay.document, days, start, end, states, replay.carry.peak)
     problem = stretch.problem()  # first, so that a gap in the prices costs no search
-    work = _paid(problem, check(problem, way(stretch)))
+    work = _paid(problem, way(stretch, problem))
     pause = (until.astimezone(UTC) - end.astimezone(UTC)) / timedelta(hours=problem.hours)
     if pause < 1 or _draw_nothing(problem, work.states):
         return work
     stretch = Stretch(_without_orders(replay.document), days, end, until, work.states, replay.carry.peak)
     problem = stretch.problem()
-    rest = _paid(problem, check(problem, way(stretch)))
+    rest = _paid(problem, way(stretch, problem))
     both = {month: _higher(work.peaks.get(month, peaks), peaks) for month, peaks in rest.peaks.items()}
     return Account(
         work.cost + rest.cost,

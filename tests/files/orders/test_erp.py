@@ -60,8 +60,8 @@ def test_usual_headers_need_no_system():
 
 def test_job_cards_of_one_operation_are_all_run():
     head = "Work Order,Operation,Workstation,Expected Time Required (In Mins),Status"
-    jobs, warnings, _ = orders(head, "W,Saw,Cut,60,Open", "W,Saw,Drill,30,Completed")
-    assert [job.duration for job in jobs] == [4, 2] and 'says "Completed" in 1 row' in warnings
+    jobs, *_ = orders(head, "W,Saw,Cut,60,Open", "W,Saw,Drill,30,Open", "W,Saw,Drill,45,Completed")
+    assert [job.duration for job in jobs] == [4, 2]
 
 
 def test_the_basic_dates_of_sap_are_a_window():

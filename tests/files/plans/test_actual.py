@@ -66,6 +66,7 @@ def test_a_first_plan_starts_from_the_reports_too(tmp_path):
         ({"A": {"actual_end": 15}}, "status running"),
         ({"A": {"actual_start": 5, "actual_end": 4}}, "before its actual start"),
         ({"A": {"actual_start": 4, "actual_end": 9}, "B": {"actual_start": 6}}, "at the same time"),
+        ({"A": {"status": "running", "actual_end": 12}, "B": {"status": "running"}}, "at the same time"),
         ({"A": {"status": "waiting", "actual_start": 4}}, "is waiting"),
     ],
 )

@@ -77,7 +77,11 @@ def check_columns(columns: Columns, texts: list[str], keys: OrderListKeys, place
         message = f"{place}: none of {listed(texts)} is known as the job's {key}; {remedy}"
         raise InputError(message, ask=f"columns.{key}", choices=texts)
     for key, headers in columns.items():
-        if len(headers) > 1 and key != "name" and not (key.startswith("planned") and has_durations(columns)):
+        if (
+            len(headers) > 1
+            and key not in ("name", "status")
+            and not (key.startswith("planned") and has_durations(columns))
+        ):
             names = [header.text for header in headers]
             remedy = f'remove all but one, or choose with --column "{key}=HEADER"'
             message = f"{place}: {listed(names)} could each be the {key}; {remedy}"

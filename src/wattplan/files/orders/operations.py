@@ -43,6 +43,11 @@ def jobs_of(grid: Grid, orders: list[Order]) -> list[Listed]:
     for order in orders:
         count = counts[order.name]
         known[order.name] = []
+        if count > 1 and any(
+            key.startswith("actual") for step in order.steps.values() for row in step for key in row.keys
+        ):
+            first = next(iter(order.steps.values()))[0].number
+            grid.fault(first, "quantity", "repeats a job that has an actual time; give each run a row of its own")
         steps = {operation: _merged(grid, order.name, step) for operation, step in order.steps.items()}
         for copy in range(1, count + 1):
             for operation, job in zip(order.steps, _copy(order, steps, copy * (count > 1)), strict=True):

@@ -14,6 +14,7 @@ from wattplan.base.text import composed, counted, folded, listed, quoted, sugges
 from wattplan.base.units import currencies_of
 from wattplan.files.orders.durations import durations_of
 from wattplan.files.orders.operations import Listed, jobs_of
+from wattplan.files.orders.progress import add_states
 from wattplan.files.orders.routes import Row, orders_of
 from wattplan.files.orders.table import Table, order_table
 from wattplan.files.problems.schema import OrderListKeys
@@ -27,12 +28,9 @@ from wattplan.tables.dates import has_time, time_of_day
 from wattplan.tables.numbers import is_number
 from wattplan.tables.sheets import read_sheets
 
+_UNTIMED = "a day"
 _NOTHING = ("-", "–", "—", "n/a", "N/A")
 _SCALED_MONEY = re.compile(r"(?i:ct|cents?|p|pence|¢|.*000.*)|(?:[kKMT]|Tsd\.? ?)(?:[A-Z]{3}|[€£$])")
-_OVER = re.compile(  # the capitals are among SAP's codes
-    "(?i:done|finished|completed?|closed|cancell?ed|erledigt|fertig|beendet|abgeschlossen|abgebrochen|storniert)"
-    r"|.*\b(?:TECO|CNF|TABG|RÜCK)\b.*"
-)
 Reader = Callable[[Cell], Any]
 
 
@@ -66,6 +64,8 @@ def _rows(table: Table, keys: OrderListKeys, machines: Collection[str]) -> list[
         if "profile" in row.keys:
             row.keys["power"] = row.keys.pop("profile")
     _settle_due(grid, rows)
+    add_states(grid, {row.number: row.keys for row in rows})
+    _settle_untimed(rows)
     return rows
 
 
@@ -76,6 +76,7 @@ def _makers(grid: Grid, machines: Collection[str]) -> dict[str, Callable[[str], 
         "operation": lambda _: _operations(grid),
         **dict.fromkeys(("power", "profile"), partial(_powers, grid)),
         **dict.fromkeys(("release", "deadline", "due", "start"), partial(_times, grid)),
+        **dict.fromkeys(("actual_start", "actual_end"), partial(_actual_times, grid)),
         "machine": lambda _: _machines(machines),
         "late_cost": lambda _: _late_costs(grid),
         "quantity": lambda _: partial(whole_number, what="a quantity"),
@@ -90,10 +91,6 @@ def _warn_of_strays(grid: Grid, rows: list[Row]) -> None:
     """Rows that are planned, though they may not be work to do."""
     if totals := [row.keys["name"] for row in rows if is_total(row.keys.get("name", ""))]:
         warn(f"{grid.file}: {listed(totals)} is planned as a job; if it is a sum of other rows, remove it")
-    states = {number: cell_text(grid.cell(number, "status")) for number in grid.rows if "status" in grid.columns}
-    if over := [state for state in states.values() if _OVER.fullmatch(state)]:
-        said = f"says {listed(dict.fromkeys(over))} in {counted(len(over), 'row')}"
-        warn(f"{grid.place(None, 'status')}: {said}, but every row is planned; remove those that need no work")
 
 
 def _tally(table: Table, jobs: list[Listed]) -> str:
@@ -214,6 +211,28 @@ def _times(grid: Grid, key: str) -> Reader:
         return exact_text(typed)
 
     return read
+
+
+def _actual_times(grid: Grid, key: str) -> Reader:
+    read_time = _times(grid, key)
+
+    def read(cell: Cell) -> int | str:
+        time: int | str = read_time(cell)
+        if isinstance(time, str) and not has_time(time):  # midnight would be a guess
+            warn(f"{grid.place(None, key)}: a date with no time is not used as the time; add the time of day")
+            return _UNTIMED
+        return time
+
+    return read
+
+
+def _settle_untimed(rows: list[Row]) -> None:
+    for _, keys in rows:
+        if keys.get("actual_start") == _UNTIMED:
+            del keys["actual_start"]
+        if keys.get("actual_end") == _UNTIMED:
+            del keys["actual_end"]
+            keys.setdefault("status", "done")
 
 
 def _settle_due(grid: Grid, rows: list[Row]) -> None:

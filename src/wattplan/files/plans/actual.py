@@ -72,13 +72,21 @@ def _runs(problem: Problem, reports: Iterable[Report], planned: dict[str, Placem
                 runs |= _making_way(report, others, open_ended, now)
                 others = {}
             start, end = _times(problem, report, placed, way, sorted(others.values(), key=lambda run: run.start), now)
-            runs |= {name: Begun(start, _lasting(way, end - start))} if start < min(end, now) else {}
+            if start >= min(end, now):  # it is done, but there was no time for it
+                continue
+            for other, run in others.items():
+                if run.start < end and start < run.end:
+                    raise _clash(other, name, run)
+            runs[name] = Begun(start, _lasting(way, end - start))
             open_ended |= {name} if report.end is None and report.status != "running" else set()
     return runs
 
 
 def _leaves_a_trace(report: Report, placed: Placement | None, now: int) -> bool:
     """A job that is just said to be over, and was not to begin yet, has run at no known time."""
+    if report.status == "running" and (placed, report.start, report.end) == (None, None, None):
+        warn(f"job {quoted(report.job.name)} is said to be running, but is planned as a whole; give its actual start")
+        return False
     if report.status not in OVER:
         return report.status != "waiting"
     if placed is None:
@@ -106,10 +114,14 @@ def _making_way(report: Report, others: Runs, open_ended: set[str], now: int) ->
     for name, run in others.items():
         if run.end > start:
             if run.start >= start or (name not in open_ended and run.end > start + 1):
-                jobs = f"jobs {quoted(name)} and {quoted(report.job.name)}"
-                raise InputError(f"{jobs} are reported at the same time on {quoted(run.way.machine)}; mend their times")
+                raise _clash(name, report.job.name, run)
             cut[name] = Begun(run.start, _lasting(run.way, start - run.start))
     return cut
+
+
+def _clash(name: str, other: str, run: Begun) -> InputError:
+    jobs = f"jobs {quoted(name)} and {quoted(other)}"
+    return InputError(f"{jobs} are reported at the same time on {quoted(run.way.machine)}; mend their times")
 
 
 def _times(

@@ -61,6 +61,14 @@ ORDER_HEADERS = _SHARED | {
         geplante endzeit, erwartetes enddatum, voraussichtliches enddatum, planende, sollende, enddatum/-zeit, enddatum,
         fin prevue, date de fin, fin previsto, fecha de fin, end, end time, finish, finish time, finish date, ende,
         endzeit, fin, to, until, bis""",
+    "status": "| routing status, system status, status, state, zustand, statut, estado",
+    "done": "done, erledigt | finished, completed, fertig, fait, hecho",
+    "actual_start": """actual start, actual start time, actual start date, started, started at, began, ist-start,
+        ist-beginn, ist-starttermin, tatsachlicher start, tatsachliches startdatum, begonnen, begonnen am, debut reel,
+        inicio real""",
+    "actual_end": """actual end, actual end time, actual end date, actual finish, actual finish date, ended, ended at,
+        finished at, ist-ende, ist-endtermin, tatsachliches ende, tatsachliches enddatum, beendet am, fin reelle,
+        fin real""",
     "after": """after, predecessor, predecessors, depends on, nach, vorganger, apres, predecesseur, predecesseurs,
         despues de, despues, predecesor, predecesores, predecesora""",
     "part": "part, workpiece, teil, werkstuck, piece, pieza",
@@ -71,7 +79,6 @@ ORDER_HEADERS = _SHARED | {
 ASIDE_HEADERS = {
     "product": """product, item, article, material, artikel, produkt, produit, producto, articulo,
         item to manufacture""",
-    "status": "status, state, routing status, system status, zustand, statut, estado",
     "currency": "currency, currency code, wahrung, wahrungscode, devise, moneda",
 }
 PLAN_HEADERS = _SHARED | {
