@@ -40,6 +40,8 @@ def measure(problem, given):
         return wattplan.backtest(problem, workers=given.workers, **options).variants[0]
 
     known, daily = run(), run(day_ahead=True)
+    if len(daily.counted) != len(known.counted):
+        raise SystemExit(next(line.message for line in daily.periods if line.saving is None))
     figures = {
         "weeks": len(known.counted),
         "saving, known %": 100 * known.saving_share,

@@ -99,7 +99,12 @@ def _later(
     later, origins = np.full(count, np.nan), []
     if forecast is not None:
         later = _forecast(forecast, series.unit, rest, count)
-        origins += [f"from the forecast {base_name(forecast.name)}"] * (not np.isnan(later).all())
+        origin = (
+            "published after a gap"
+            if forecast.name == series.name and keys.estimate
+            else f"from the forecast {base_name(forecast.name)}"
+        )
+        origins += [origin] * (not np.isnan(later).all())
     if np.isnan(later).any():
         if not keys.estimate:
             raise _refusal(series, forecast, rest, int(np.isnan(later).argmax()))

@@ -82,7 +82,11 @@ def outlook_text(outcome: Outcome) -> str:
     if outlook is None:
         return ""
     text = f"Prices are published until {moment(problem, outlook.known_slots)}; later ones are {outlook.source}."
-    text = text if outlook.known_slots else f"No price of this horizon is published; all are {outlook.source}."
+    text = (
+        text
+        if outlook.known_slots
+        else f"The first price of the horizon is not published; its prices are {outlook.source}."
+    )
     firm = sum(outcome.firm.values())
     return text + f" Firm jobs: {firm:,}; provisional: {len(outcome.jobs) - firm:,}." * bool(outcome.jobs)
 
@@ -124,7 +128,7 @@ def _stakes(outcome: Outcome) -> list[Fact]:
     if stakes.lowest is None or stakes.highest is None:
         return found
     low, high = (money(end, problem.currency).split()[0] for end in (stakes.lowest, stakes.highest))
-    weeks = f"each of {stakes.weeks} past weeks" if stakes.weeks > 1 else "one past week"
+    weeks = f"one of {stakes.weeks} past weeks" if stakes.weeks > 1 else "a past week"
     note = f"if the later prices are those of {weeks}"
     return [
         *found,
