@@ -2,6 +2,8 @@
 
 import json
 import re
+from io import BytesIO
+from zipfile import ZipFile
 
 import pytest
 from icalendar import Calendar
@@ -27,7 +29,9 @@ def test_in_words(result):
     text = str(result)
     assert re.search(r"Job now .* firm\n.*Job then .* provisional\n", text) and "~ estimated ~" in text
     assert "Proved optimal on these estimates" in text and "published until Wed 2024-06-05 00:00" in text
-    assert re.search(r"At published prices.*\nAt estimated prices.*\nCost range .* to .* 2 past weeks", text)
+    assert re.search(
+        r"At published prices.*\nAt estimated prices.*\nIn a cheap week.*\nIn a dear week.* 2 past weeks", text
+    )
 
 
 def test_in_files(result, tmp_path):
@@ -35,7 +39,8 @@ def test_in_files(result, tmp_path):
     assert [(event["summary"], event["status"]) for event in events] == [("now", "CONFIRMED"), ("then", "TENTATIVE")]
     sheets = {sheet.name: str(sheet.rows) for sheet in read_sheets(report.render(result, ".xlsx"), "plan.xlsx")}
     assert all("provisional" in sheets[name] for name in ("Summary", "Jobs", "Switching"))
-    assert (sheets["Load"].count("published"), sheets["Load"].count("estimated")) == (48, 72)
+    assert result.to_frame("load")["estimated"].tolist() == [0] * 48 + [1] * 72
+    assert b"areaChart" in ZipFile(BytesIO(report.render(result, ".xlsx"))).read("xl/charts/chart1.xml")
     assert json.loads(re.search(r'id="plan">(.*?)</script>', result.to_html())[1])["known"] == 48
     result.save(tmp_path / "plan.csv")
     assert wattplan.check(result.problem, tmp_path / "plan.csv").cost == result.cost
@@ -44,6 +49,11 @@ def test_in_files(result, tmp_path):
 def test_in_the_plot(result):
     axes = draw(result, Figure()).axes
     assert [len(each.patches) for each in axes] == [1, 1, 1] and axes[0].patches[0].get_label() == "Estimated prices"
+
+
+def test_in_a_tradeoff(result):
+    text = repr(wattplan.tradeoff(result.problem, points=2))
+    assert "proved on these estimates" in text and "published until" in text
 
 
 def test_a_saving_is_split_into_timing_and_switching():

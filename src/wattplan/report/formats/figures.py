@@ -19,7 +19,7 @@ from wattplan.base.errors import warn
 from wattplan.base.text import printable, quoted
 from wattplan.model import Problem
 from wattplan.model.values import Floats
-from wattplan.report.formats.style import GRID, INK, MUTED
+from wattplan.report.formats.style import ESTIMATED, GRID, INK, MUTED
 
 FONT_SIZE = 9
 _DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared by all threads
@@ -117,3 +117,9 @@ def time_axis(axes: Axes, problem: Problem) -> None:
     first, last = (f"{problem.clock.time(slot):%Y-%m-%d}" for slot in (0, problem.slots - 1))
     days = first if first == last else f"{first} to {last}"
     axes.set_xlabel(f"Local time ({zone}), {days}", fontsize=FONT_SIZE, color=INK)
+
+
+def shade_estimates(axes: Axes, problem: Problem, *, is_labelled: bool = True) -> None:
+    if problem.outlook:
+        ends, label = positions(problem, [problem.known_slots, problem.slots]), "Estimated prices" * is_labelled
+        axes.axvspan(*ends, color=ESTIMATED, alpha=0.2, linewidth=0, zorder=0.3, label=label or None)

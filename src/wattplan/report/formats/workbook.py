@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from wattplan.model.clock import time_text
 from wattplan.report import encoded
-from wattplan.report.formats.style import BLUE, DARK_BLUE, GREY, GRID, INK, MUTED
+from wattplan.report.formats.style import BLUE, DARK_BLUE, ESTIMATED, GREY, GRID, INK, MUTED
 from wattplan.report.formats.table import Cell, Column, Table
 from wattplan.report.plan.summary import Fact
 
@@ -73,12 +73,20 @@ class Workbook:
             sheet.autofilter(0, 0, len(rows), len(table.columns) - 1)
             self._write_table(sheet, 0, table._replace(rows=rows))
 
-    def add_chart(self, title: str, table: Table, lines: Mapping[str, str]) -> None:
-        """Under the summary: columns of a table that was added, by their name and colour, against its first."""
+    def add_chart(self, title: str, table: Table, lines: Mapping[str, str], shaded: str = "") -> None:
+        """Under the summary: columns of a table that was added, by their name and colour, against its first.
+
+        Rows with a 1 in the column `shaded` get a tint.
+        """
         chart, last = self._book.add_chart({"type": "line"}), len(table.rows)
         for at, column in enumerate(table.columns):
+            cells = {"categories": [table.title, 1, 0, last, 0], "values": [table.title, 1, at, last, at]}
+            if column.name == shaded:
+                tint, fill = self._book.add_chart({"type": "area"}), {"color": ESTIMATED, "transparency": 75}
+                tint.add_series({"name": column.title, "fill": fill, "y2_axis": True, **cells})
+                tint.set_y2_axis({"visible": False, "min": 0, "max": 1})
+                chart.combine(tint)
             if column.name in lines:
-                cells = {"categories": [table.title, 1, 0, last, 0], "values": [table.title, 1, at, last, at]}
                 chart.add_series({"name": column.title, "line": {"color": lines[column.name], "width": 1.5}, **cells})
         chart.set_title({"name": title, "name_font": {"size": 12, "color": DARK_BLUE}})
         labels = {"num_format": "ddd hh:mm" if table.columns[0].kind == "time" else "0", "label_position": "low"}

@@ -13,7 +13,7 @@ from rich.cells import cell_len
 from wattplan.model import Outcome, Problem
 from wattplan.model.values import Floats
 from wattplan.report.formats import style
-from wattplan.report.formats.figures import FONT_SIZE, literal, positions, shortened, tidy, time_axis
+from wattplan.report.formats.figures import FONT_SIZE, literal, positions, shade_estimates, shortened, tidy, time_axis
 from wattplan.report.formats.numbers import money
 from wattplan.report.plan import summary
 from wattplan.report.plan.activities import Activity, blocked, lanes, site_loads, time_limits
@@ -59,9 +59,8 @@ def _draw_panels(outcome: Outcome, figure: Figure) -> None:
     _draw_price(price, outcome)
     _draw_lanes(gantt, outcome, lane_height * 72)
     _draw_power(power, outcome)
-    for axes in (price, gantt, power) if problem.outlook else ():
-        ends, label = positions(problem, [problem.known_slots, problem.slots]), "Estimated prices" * (axes is price)
-        axes.axvspan(*ends, color=style.ESTIMATED, alpha=0.2, linewidth=0, zorder=0.45, label=label or None)
+    for axes in price, gantt, power:
+        shade_estimates(axes, problem, is_labelled=axes is price)
     time_axis(power, problem)
     figure.align_ylabels()
     if any(axes.get_legend_handles_labels()[0] for axes in figure.axes):

@@ -73,22 +73,19 @@ def standing(outcome: Outcome) -> Standing:
 
 
 def notes(outcome: Outcome) -> list[str]:
-    return [*filter(None, [outlook_text(outcome)]), *outcome.notes]
-
-
-def outlook_text(outcome: Outcome) -> str:
-    """Which prices are published, and which jobs rest on the others."""
-    problem, outlook = outcome.problem, outcome.problem.outlook
-    if outlook is None:
-        return ""
-    text = f"Prices are published until {moment(problem, outlook.known_slots)}; later ones are {outlook.source}."
-    text = (
-        text
-        if outlook.known_slots
-        else f"The first price of the horizon is not published; its prices are {outlook.source}."
-    )
     firm = sum(outcome.firm.values())
-    return text + f" Firm jobs: {firm:,}; provisional: {len(outcome.jobs) - firm:,}." * bool(outcome.jobs)
+    jobs = f" Firm jobs: {firm:,}; provisional: {len(outcome.jobs) - firm:,}." * bool(outcome.jobs)
+    return [*(note + jobs for note in price_notes(outcome.problem)), *outcome.notes]
+
+
+def price_notes(problem: Problem) -> list[str]:
+    """Which prices are published, if not all are."""
+    if problem.outlook is None:
+        return []
+    known, source, _ = problem.outlook
+    if not known:
+        return [f"The first price of the horizon is not published; its prices are {source}."]
+    return [f"Prices are published until {moment(problem, known)}; later ones are {source}."]
 
 
 def _sentence(text: str) -> str:
@@ -127,12 +124,13 @@ def _stakes(outcome: Outcome) -> list[Fact]:
     ]
     if stakes.lowest is None or stakes.highest is None:
         return found
-    low, high = (money(end, problem.currency).split()[0] for end in (stakes.lowest, stakes.highest))
-    weeks = f"one of {stakes.weeks} past weeks" if stakes.weeks > 1 else "a past week"
-    note = f"if the later prices are those of {weeks}"
+    if stakes.weeks == 1:
+        return [*found, money_fact("In a past week", stakes.lowest, problem, "the cost with its later prices")]
+    note = f"the {{}} cost with the later prices of {stakes.weeks} past weeks"
     return [
         *found,
-        Fact("Cost range", stakes.highest, f"{low} to {high}" if low != high else low, problem.currency, note),
+        money_fact("In a cheap week", stakes.lowest, problem, note.format("lowest")),
+        money_fact("In a dear week", stakes.highest, problem, note.format("highest")),
     ]
 
 

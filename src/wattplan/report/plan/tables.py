@@ -188,9 +188,7 @@ def load_table(outcome: Outcome) -> Table:
     slots = 0 if outcome.bill is None else problem.slots
     cells = _times(problem, Start=range(slots)) | {column: row[:slots].tolist() for column, row in series.items()}
     if problem.outlook:
-        cells[Column("Price is")] = [
-            "published" if slot < problem.known_slots else "estimated" for slot in range(slots)
-        ]
+        cells[Column("Estimated", "whole")] = [int(slot >= problem.known_slots) for slot in range(slots)]
     return Table.of_columns("Load", cells)
 
 

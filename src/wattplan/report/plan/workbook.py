@@ -25,5 +25,5 @@ def workbook(outcome: Outcome) -> bytes:
         book.add_table(lane_table(outcome), tints)
     book.add_table(load := load_table(outcome))
     if 0 < len(load.rows) <= MOST_CHARTED:
-        book.add_chart("Load", load, {"Power": style.BLUE, "Grid": style.INK, "Limit": style.RED})
+        book.add_chart("Load", load, {"Power": style.BLUE, "Grid": style.INK, "Limit": style.RED}, "Estimated")
     return book.to_bytes()

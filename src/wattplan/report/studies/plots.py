@@ -8,7 +8,7 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wattplan.report.formats.figures import FONT_SIZE, literal, positions, shortened, tidy, time_axis
+from wattplan.report.formats.figures import FONT_SIZE, literal, positions, shade_estimates, shortened, tidy, time_axis
 from wattplan.report.formats.style import BLUE, DARK_BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
 from wattplan.studies.savings import Replayed
 from wattplan.studies.tradeoff import Curve
@@ -37,6 +37,7 @@ def draw_curve(curve: Curve, figure: Figure) -> Figure:
         axes.plot(times[~proved], costs[~proved], "o", color=BLUE, mfc="white", label="Best found", clip_on=False)
         axes.vlines(times[~proved], bounds[~proved], costs[~proved], color=ORANGE, linewidth=1)
         axes.plot(times[~proved], bounds[~proved], "_", color=ORANGE, markersize=9, label="Lower bound", clip_on=False)
+    shade_estimates(axes, problem)
     margin = max((points[-1].slot - points[0].slot) / 25, 1)
     axes.set_xlim(*positions(problem, [points[0].slot - margin, points[-1].slot + margin]))
     axes.legend(frameon=False, fontsize=FONT_SIZE, loc="upper right")

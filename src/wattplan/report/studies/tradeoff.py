@@ -25,7 +25,7 @@ def study(curve: Curve) -> Study:
     problem, table = curve.unlimited.problem, _table(curve)
     title = summary.title(problem).replace("Plan", "Cost by finishing time", 1)
     chart = Chart("The cheapest cost for each finishing time", table, {"Cost": style.BLUE})
-    words = summary.scope(problem), _standing(curve), _facts(curve), _notes(curve)
+    words = summary.scope(problem), _standing(curve), _facts(curve), [*summary.price_notes(problem), *_notes(curve)]
     return Study(title, *words, [table] if table.rows else [], table, chart, draw, lambda: _tree(curve))
 
 
@@ -55,7 +55,8 @@ def _standing(curve: Curve) -> Standing:
         return summary.standing(curve.unlimited)
     unproved = sum(not point.proved for point in curve.points)
     if not unproved:
-        return Standing("Every point is proved", "No plan that finishes by its time costs less.", "good")
+        headline = "Every point is proved" + " on these estimates" * bool(curve.unlimited.problem.outlook)
+        return Standing(headline, "No plan that finishes by its time costs less.", "good")
     detail = "Each is a valid plan, and none costs less than its lower bound. A longer time limit may close the gaps."
     return Standing(f"Not proved: {unproved} of {len(curve.points)} points", detail, "fair")
 
@@ -113,6 +114,7 @@ def _tree(curve: Curve) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "currency": curve.unlimited.problem.currency,
+        "known_slots": curve.unlimited.known_slots,
         "earliest_proved": curve.earliest_proved,
         "interrupted": curve.interrupted,
         "reason": curve.unlimited.reason,
