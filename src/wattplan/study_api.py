@@ -16,6 +16,7 @@ from wattplan.base import disk
 from wattplan.base.errors import InputError
 from wattplan.files.typed import fields
 from wattplan.model import Problem
+from wattplan.model.values import one
 from wattplan.report.studies import backtest as backtest_report
 from wattplan.report.studies import display as study
 from wattplan.report.studies import tradeoff as tradeoff_report
@@ -99,6 +100,7 @@ def tradeoff(
 
     `progress` is told how many are done, of how many. Ctrl-C returns those, with `interrupted` set.
     """
+    problem = files.as_reported(one(problem, Problem, "problem"))
     return Tradeoff(**vars(curve(problem, Options(time_limit, keep_order), points, progress or _unwatched)))
 
 

@@ -91,7 +91,9 @@ class Inputs:
         return files.load(path, self.changes(), name="the command line")
 
     def problem(self, path: str | None) -> "Problem":
-        return self.problem_of(self.document(path))
+        from wattplan.files import as_reported
+
+        return as_reported(self.problem_of(self.document(path)))
 
     def problem_of(self, document: "Document") -> "Problem":
         from wattplan import files

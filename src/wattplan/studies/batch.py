@@ -148,7 +148,7 @@ def _row(task: _Task) -> Row | None:
         with collect_warnings() as warnings:
             if _is_something_else(opener(task.path), task.path):
                 return None
-            found = cheapest(files.to_problem(files.load(task.path, opener=opener)), task.options)
+            found = cheapest(files.as_reported(files.to_problem(files.load(task.path, opener=opener))), task.options)
     except InputError as error:
         return Row(task.name, "error", message=str(error))
     message = "\n".join([*filter(None, [found.reason]), *(f"warning: {text}" for text in warnings)])

@@ -40,3 +40,7 @@ def test_the_state_of_an_order_is_not_that_of_each_operation():
         "Order,Operation,Duration,State\nA,1,1h,In Progress\nA,2,1h,In Progress\nB,1,1h,running\n"
     )
     assert list(found) == ["B/1"] and 'several operations of "A"' in warnings
+
+
+def test_actual_times_tell_the_order_of_day_and_month():
+    assert reports("Job,Duration,Actual start\nA,1h,5/31/2024 23:00\n")[0] == {"A": ("begun", -196, None)}

@@ -22,7 +22,18 @@ T = TypeVar("T")
 HEADER_ROWS = 50
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "gesamtergebnis", "somme", "suma"}
 _SUBTOTALS = {"subtotal", "zwischensumme", "teilergebnis", "ergebnis", "soustotal"}
-_DATED = ("release", "deadline", "due", "start", "end", "date", "planned_start", "planned_end")
+_DATED = (
+    "release",
+    "deadline",
+    "due",
+    "start",
+    "end",
+    "date",
+    "planned_start",
+    "planned_end",
+    "actual_start",
+    "actual_end",
+)
 _ZONE = re.compile("(?i)UTC|GMT|(?:Europe|America|Asia|Australia|Africa|Pacific|Atlantic)/")
 
 
