@@ -98,3 +98,11 @@ def test_prices_are_downloaded_and_a_failure_stops_nothing(service, few_outputs)
     plan, _, said = day(25, {"D": ORDERS["D"]}, *options)
     assert (plan["status"], plan["known_slots"]) == ("optimal", 21) and "made on the prices so far" in said
     assert int(service.queries[1]["start"]) == local("2024-10-25").timestamp()
+
+
+def test_the_plan_ends_with_a_file_of_generation(few_outputs):
+    solar = write_history(Path("solar.csv"), "2024-10-23", 3, lambda time: 5)
+    solar.write_text(solar.read_text().replace("EUR/kWh", "Solar (kW)"))
+    Path("plant.toml").write_text(PLANT + '[site]\ngeneration = "solar.csv"\n')
+    plan, _, said = day(23, {"B": ORDERS["B"]})
+    assert plan["timeline"][-1]["end"] == "2024-10-26T00:00:00+02:00" and "and so does the plan" in said

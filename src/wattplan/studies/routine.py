@@ -51,7 +51,7 @@ class Routine:
         """What is left to plan at `now`. Prices that are not in the document are estimated."""
         present = local_time(document, now)
         start = self.start or _next_slot(document, present)
-        end = self.end or orders_of(document, start, self.days).end(start)
+        end = self.end or _end(document, start, self.days)
         document = _estimating(document, start)
 
         def laid_out(document: Document) -> Problem:
@@ -109,6 +109,18 @@ def _next_slot(document: Document, now: datetime) -> datetime:
     slot, now = slot_of(document, prices), max(now, prices.start.astimezone(now.tzinfo)) if prices else now
     origin = moment(own or "2001-01-01 00:00", now.tzinfo, "start").astimezone(UTC)
     return (origin - (origin - now.astimezone(UTC)) // slot * slot).astimezone(now.tzinfo)
+
+
+def _end(document: Document, start: datetime, days: int) -> datetime:
+    """The site's own series are not estimated, so the plan ends with them if there is time for the work."""
+    orders = orders_of(document, start, days)
+    end, earliest = orders.end(start), max([start, *orders.opening]) + orders.work
+    site = [each for name, each in document.sources.items() if name.startswith("site.") and name != "site.feed_in"]
+    for series in sorted((each for each in site if isinstance(each, Series)), key=lambda each: each.end)[:1]:
+        if earliest < series.end < end:
+            end = series.end.astimezone(start.tzinfo)
+            warn(f"{series.name}: ends at {time_text(end)}, and so does the plan; to plan further, give a longer one")
+    return end
 
 
 def _without_states(document: Document) -> Document:
