@@ -15,6 +15,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/biome ci --error-on-warnings
 
 # Numba's cache does not know whether indices are checked, so this run has a cache of its own.
 test-bounds: .venv/installed-dev

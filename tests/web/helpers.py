@@ -6,7 +6,8 @@ from contextlib import contextmanager
 
 from fastapi.testclient import TestClient
 
-from wattplan.web.app import Desk, create_app
+from wattplan.web.app import create_app
+from wattplan.web.desk import Desk
 from wattplan.web.server import Server
 from wattplan.web.settings import Settings
 

@@ -141,5 +141,6 @@ def test_only_the_latest_plans_are_kept(monkeypatch):
 def test_the_description_has_the_public_routes_only():
     api = client()
     paths = api.get("/openapi.json").json()["paths"]
-    assert list(paths) == [PLANS, PLANS + "/{id}", PLANS + "/{id}/stop", PLANS + "/{id}/{name}"]
+    plans = [PLANS, PLANS + "/{id}", PLANS + "/{id}/stop", PLANS + "/{id}/{name}"]
+    assert list(paths) == [*plans, "/api/v1/now", "/api/v1/calendar.ics"]
     assert api.get("/docs").status_code == 404

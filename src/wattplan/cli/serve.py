@@ -10,6 +10,10 @@ from wattplan.cli.common import say
 
 
 def serve(
+    workspace: Annotated[
+        str | None, typer.Option(metavar="FOLDER", help="Show the planner's board, and keep all its work here.")
+    ] = None,
+    example: Annotated[bool, typer.Option("--example", help="Put a made-up plant into a new workspace.")] = False,
     host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Where to listen. Anywhere but loopback needs the token.")
     ] = "127.0.0.1",
@@ -30,8 +34,18 @@ def serve(
         raise InputError(f"the page needs FastAPI and uvicorn; {remedy}")
     from wattplan.web.server import Server
     from wattplan.web.settings import Settings
+    from wattplan.workspace.example import fill
+    from wattplan.workspace.store import Workspace
 
-    server = Server(Settings(host, allow_host or (), token, max_upload, max_time, max_solves), port)
+    settings = Settings(host, allow_host or (), token, max_upload, max_time, max_solves)
+    if example and workspace is None:
+        raise InputError("--example needs a folder for the made-up plant; give --workspace FOLDER")
+    kept = None if workspace is None else Workspace(workspace, create=True)
+    server = Server(settings, port, kept)
+    if kept and example and kept.revision_number():
+        say(f"{workspace} is in use already, so it is shown as it is, without the made-up plant.")
+    elif kept and example:
+        fill(kept)
     print(server.link.removesuffix(f"?token={token}"), flush=True)  # the user's own token stays out of logs
     if token:
         say("Add ?token= and your token to this link.")

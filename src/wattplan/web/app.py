@@ -1,10 +1,6 @@
 """The routes. Those under /api/v1 are for other programs too; the rest serve only the page."""
 
 import asyncio
-import json
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import PurePosixPath
 from typing import Any
@@ -19,14 +15,16 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import quoted, suggestion
 from wattplan.report.formats.page import asset
 from wattplan.web import uploads
+from wattplan.web.answers import as_download, as_json
+from wattplan.web.board import floor
+from wattplan.web.board.routes import board_routes
+from wattplan.web.desk import Desk, Unusable
 from wattplan.web.guard import Guard, refusal
-from wattplan.web.messages import Order, Plan, Refusal, Upload
+from wattplan.web.messages import Order, Plan, Question, Refusal, Upload
 from wattplan.web.preview import preview
-from wattplan.web.searches import KEPT, Busy, Search, Searches
-from wattplan.web.settings import Settings
+from wattplan.web.searches import Busy
+from wattplan.workspace.store import Conflict
 
-USUAL_SECONDS = 60
-MOST_CHORES = 4  # requests that read or write files, at a time
 MEDIA_TYPES = {**report.MEDIA_TYPES, ".toml": "application/toml", ".css": "text/css", ".js": "text/javascript"}
 REFUSALS = {
     401: "The token is missing or wrong.",
@@ -38,50 +36,6 @@ REFUSALS = {
 }
 
 
-class Unusable(Exception):
-    def __init__(self, reading: uploads.Reading) -> None:
-        message = "\n".join(fault.message for fault in reading.faults)
-        self.refusal = Refusal(message=message, faults=reading.faults, questions=reading.questions)
-
-
-class Desk:
-    """What the routes of one server share."""
-
-    def __init__(self, settings: Settings) -> None:
-        self.settings, self.searches = settings, Searches(settings.most_solves)
-        self._chores = threading.Semaphore(MOST_CHORES)
-
-    @contextmanager
-    def chore(self) -> Iterator[None]:
-        if not self._chores.acquire(timeout=1):
-            raise Busy("this server is busy with other files; try again in a moment")
-        try:
-            yield
-        finally:
-            self._chores.release()
-
-    def start(self, order: Order) -> Search:
-        most = self.settings.most_seconds
-        seconds = order.time_limit or min(USUAL_SECONDS, most)
-        if seconds > most:
-            raise InputError(f"time_limit: {seconds:g} s is more than this server's limit of {most:g} s; ask for less")
-        self.searches.check_room()  # before the files are read, so that the refusal is quick
-        with self.chore():
-            reading = uploads.read(order)
-        if reading.problem is None or reading.jobs is None:
-            raise Unusable(reading)
-        search = Search(
-            reading.jobs, reading.problem, seconds, order.keep_order, reading.warnings, (order.start, order.end)
-        )
-        self.searches.start(search)
-        return search
-
-    def find(self, key: str) -> Search:
-        if search := self.searches.get(key):
-            return search
-        raise HTTPException(404, f"there is no plan {quoted(key)}; only the last {KEPT} are kept, so plan it again")
-
-
 def create_app(desk: Desk) -> FastAPI:
     # FastAPI's pages for browsing the description load their scripts from the internet, so they are left out.
     about = "Plans when machines work, idle and switch off, at the least cost of electricity."
@@ -89,7 +43,10 @@ def create_app(desk: Desk) -> FastAPI:
     app.add_middleware(Guard, settings=desk.settings)
     app.include_router(_api(desk))
     app.include_router(_page(desk))
-    for kind in InputError, Unusable, Busy, HTTPException, RequestValidationError:
+    if desk.workspace:
+        app.include_router(board_routes(desk))
+        app.include_router(floor.dispatch_routes(desk))
+    for kind in InputError, Unusable, Busy, Conflict, HTTPException, RequestValidationError:
         app.add_exception_handler(kind, _refuse)
     description = app.openapi()  # FastAPI keeps it, so what is added here is served
     description["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
@@ -99,7 +56,7 @@ def create_app(desk: Desk) -> FastAPI:
 
 def _refuse(_: Request, error: Exception) -> Response:
     if isinstance(error, Unusable):
-        return _json(error.refusal.model_dump(), 422)
+        return as_json(error.refusal.model_dump(), 422)
     if isinstance(error, Busy):
         return refusal(429, str(error), {"Retry-After": "2"})
     if isinstance(error, HTTPException):
@@ -107,11 +64,12 @@ def _refuse(_: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         lines = (f"{quoted('.'.join(map(str, e['loc'][1:2])) or 'body')}: {e['msg']}" for e in error.errors()[:10])
         return refusal(422, "; ".join([*lines, "send JSON as /openapi.json describes it"]))
-    return refusal(422, str(error))
-
-
-def _json(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
-    return Response(json.dumps(content), status, headers, "application/json")
+    if isinstance(error, InputError):
+        questions = [Question(key=error.ask, choices=list(error.choices))] if error.ask and error.choices else []
+        return as_json(
+            Refusal(message=str(error), faults=uploads.faults_of(error), questions=questions).model_dump(), 422
+        )
+    return refusal(409, str(error))
 
 
 def _api(desk: Desk) -> APIRouter:
@@ -125,12 +83,12 @@ def _api(desk: Desk) -> APIRouter:
         while order.wait and search.running:
             await asyncio.sleep(0.02)
         place = {"Location": f"/api/v1/plans/{search.id}"}
-        return await run_in_threadpool(lambda: _json(search.describe().model_dump(), 201, place))
+        return await run_in_threadpool(lambda: as_json(search.describe().model_dump(), 201, place))
 
     @router.get("/plans/{id}", response_model=Plan)
     def get_plan(id: str) -> Response:
         """The progress of a search, and its result once `state` is `done`."""
-        return _json(desk.find(id).describe().model_dump())
+        return as_json(desk.find(id).describe().model_dump())
 
     @router.post("/plans/{id}/stop", response_model=Plan)
     def stop_plan(id: str) -> Response:
@@ -147,25 +105,31 @@ def _api(desk: Desk) -> APIRouter:
         if name not in search.file_names():
             remedy = "wait for the search to end" if search.running else suggestion(name, search.file_names())
             raise HTTPException(404, f"the plan has no file {quoted(name)}; {remedy}")
-        headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-        if name == "plan.html":  # the page shows it in a frame, and the report brings its own policy
-            headers = {"Content-Security-Policy": "frame-ancestors 'self'"}
         with desk.chore():
-            return Response(search.file(name), headers=headers, media_type=MEDIA_TYPES[PurePosixPath(name).suffix])
+            content, kind = search.file(name), MEDIA_TYPES[PurePosixPath(name).suffix]
+        if name == "plan.html":  # the page shows it in a frame, and the report brings its own policy
+            return Response(content, headers={"Content-Security-Policy": "frame-ancestors 'self'"}, media_type=kind)
+        return as_download(content, name, kind)
 
+    floor.add_to_api(router, desk)
     return router
 
 
 def _page(desk: Desk) -> APIRouter:
     router = APIRouter(include_in_schema=False)
-    static = {file.name: file.read_text(encoding="utf-8") for file in (files("wattplan.web") / "static").iterdir()}
+    static = {
+        folder + file.name: file.read_text(encoding="utf-8")
+        for folder in ("", "board/")
+        for file in files("wattplan.web").joinpath(f"static/{folder}").iterdir()
+        if file.is_file()
+    }
     static["base.css"] = asset("base.css")
 
     @router.get("/")
     async def index() -> Response:
-        return await static_file("index.html")
+        return await static_file("board/index.html" if desk.workspace else "index.html")
 
-    @router.get("/static/{name}")
+    @router.get("/static/{name:path}")
     async def static_file(name: str) -> Response:
         if name not in static:
             raise HTTPException(404)
@@ -173,20 +137,20 @@ def _page(desk: Desk) -> APIRouter:
 
     @router.get("/page/limits")
     async def limits() -> Response:
-        return _json({"megabytes": desk.settings.upload_megabytes, "seconds": desk.settings.most_seconds})
+        return as_json({"megabytes": desk.settings.upload_megabytes, "seconds": desk.settings.most_seconds})
 
     @router.get("/page/example")
     def start_from_example() -> Response:
-        return _json(uploads.example())
+        return as_json(uploads.example())
 
     @router.post("/page/keys")
     def keys_for_the_form(upload: Upload) -> Response:
         with desk.chore():
-            return _json(uploads.form_keys(upload))
+            return as_json(uploads.form_keys(upload))
 
     @router.post("/page/preview")
     def show_reading(upload: Upload) -> Response:
         with desk.chore():
-            return _json(preview(uploads.read(upload)))
+            return as_json(preview(uploads.read(upload)))
 
     return router

@@ -14,6 +14,7 @@ from wattplan.web.messages import Refusal
 from wattplan.web.settings import Settings
 
 COOKIE = "wattplan-token"
+CALENDAR = "/api/v1/calendar.ics"
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -73,9 +74,13 @@ class Guard:
         if token is None:
             return None
 
-        def fits(given: str) -> bool:
-            return secrets.compare_digest(given.encode(errors="replace"), token.encode())
+        def fits(given: str, wanted: str = token) -> bool:
+            return secrets.compare_digest(given.encode(errors="replace"), wanted.encode())
 
+        if request.scope["path"] == CALENDAR and fits(
+            request.query_params.get("key", ""), str(self.settings.calendar_key)
+        ):
+            return None
         if request.scope["path"] == "/" and fits(request.query_params.get("token", "")):
             entry = RedirectResponse("./", 303)  # takes the token out of the address bar
             entry.set_cookie(COOKIE, token, httponly=True, samesite="lax", secure=request.scope["scheme"] == "https")

@@ -19,6 +19,11 @@ class Upload(BaseModel):
     files: dict[str, str] = Field(default={}, max_length=200, description="Each file's content in Base64, by its name.")
     start: str | None = Field(default=None, description="Plan from this time on. Written values keep their own times.")
     end: str | None = Field(default=None, description="Plan until this time.")
+    fit_horizon: bool = Field(
+        default=False,
+        description="Where no start or end is given, fit it to the orders. Prices that the horizon then lacks are "
+        "estimated, unless `prices.estimate` is false.",
+    )
 
 
 class Order(Upload):
@@ -73,3 +78,28 @@ class Plan(BaseModel):
         default=None, description="As `wattplan solve --json` prints it. Its `status` tells whether there is a plan."
     )
     files: list[str] = Field(default=[], description="The names of the files that can be fetched.")
+
+
+class Doing(BaseModel):
+    """A stretch of one state at one power."""
+
+    state: str = Field(description="`off`, `start_up`, `changeover`, `on`, `idle` or `shut_down`.")
+    mode: Text | None = Field(description="The mode that the machine is in, leaves or enters.")
+    rate: Text | None = Field(description="The rate that it runs at.")
+    jobs: list[Text] = Field(description="The job that runs, or those of a charge.")
+    power: float = Field(description="kW.")
+    start: str
+    end: str
+    firm: bool = Field(description="Whether it ends within the published prices.")
+
+
+class MachineNow(BaseModel):
+    name: Text
+    now: Doing | None = Field(description="Null outside the plan's horizon.")
+    next: Doing | None
+
+
+class Now(BaseModel):
+    time: str
+    plan: str = Field(description="The id of the accepted plan.")
+    machines: list[MachineNow]

@@ -5,14 +5,13 @@ import math
 import secrets
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from wattplan import report
 from wattplan.base.errors import InputError, collect_warnings
-from wattplan.files.problems.document import Document
-from wattplan.model import Outcome, Problem, Progress
+from wattplan.model import Outcome, Progress
 from wattplan.web import messages
-from wattplan.web.uploads import problem_file
 
 KEPT = 20
 PROBLEM_FILE = "problem.toml"
@@ -22,14 +21,21 @@ class Busy(Exception):
     """The server is doing as much as it may."""
 
 
+def file_names(has_ended: bool, has_plan: bool, has_times: bool) -> list[str]:
+    """Without a plan, all but the report and the JSON would be empty."""
+    endings = [each for each in report.MEDIA_TYPES if each != ".ics" or has_times] if has_plan else [".html", ".json"]
+    return [*(f"plan{ending}" for ending in endings if has_ended), PROBLEM_FILE]
+
+
 @dataclass(eq=False)
 class Search:
-    document: Document
-    problem: Problem
+    """`solve` takes `progress` and `stop`. `keep` gets the outcome or the error before anyone hears of the end."""
+
+    solve: Callable[..., Outcome]
     time_limit: float
-    keep_order: bool
     warnings: list[str]
-    period: tuple[str | None, str | None] = (None, None)  # the start and end that were asked for
+    problem_file: Callable[[], bytes] | None = None
+    keep: Callable[[Outcome | str, list[str]], None] = lambda end, warnings: None
     id: str = field(default_factory=lambda: secrets.token_hex(12))
     stop: threading.Event = field(default_factory=threading.Event)
     began: float = field(default_factory=time.monotonic)
@@ -42,43 +48,39 @@ class Search:
         return self.outcome is None and self.error is None
 
     def run(self) -> None:
-        try:
-            from wattplan.solver import solve
+        end = _outcome_or_error(self._solve)
+        end = _outcome_or_error(lambda: self._kept(end))
+        self.outcome, self.error = (None, end) if isinstance(end, str) else (end, None)
 
-            with collect_warnings() as warnings:
-                outcome = solve(
-                    self.problem,
-                    progress=self._note,
-                    stop=self.stop,
-                    time_limit=self.time_limit,
-                    keep_order=self.keep_order,
-                )
-            self.warnings += warnings
-            self.outcome = outcome
-        except InputError as error:
-            self.error = str(error)
-        except Exception:  # or the search would seem to run, and hold its place, for ever
-            logging.getLogger(__name__).exception("the search failed")
-            self.error = "the search failed, which is a fault in wattplan; the server's terminal has the details"
+    def _solve(self) -> Outcome:
+        with collect_warnings() as warnings:
+            outcome = self.solve(progress=self._note, stop=self.stop)
+        self.warnings += warnings
+        return outcome
+
+    def _kept(self, end: Outcome | str) -> Outcome | str:
+        with collect_warnings():
+            self.keep(end, self.warnings)
+        return end
 
     def _note(self, progress: Progress) -> None:
         self.progress = progress
 
     def file_names(self) -> list[str]:
-        endings = [] if self.outcome is None else report.endings_for(self.problem)
-        if self.outcome is not None and self.outcome.schedule is None:
-            endings = [".html", ".json"]  # the others would be empty
-        return [*(f"plan{ending}" for ending in endings), PROBLEM_FILE]
+        if (outcome := self.outcome) is None:
+            return [PROBLEM_FILE] if self.problem_file else []
+        return file_names(True, outcome.schedule is not None, outcome.problem.has_times)
 
     def file(self, name: str) -> bytes:
         if name == PROBLEM_FILE or self.outcome is None:
-            return problem_file(self.document, self.problem, *self.period)
+            return self.problem_file() if self.problem_file else b""
         with collect_warnings() as warnings:
             content = report.render(self.outcome, name.removeprefix("plan"))
         self.warnings += [warning for warning in warnings if warning not in self.warnings]
         return content
 
-    def describe(self) -> messages.Plan:
+    def standing(self) -> messages.Plan:
+        """Without the result."""
         outcome, error = self.outcome, self.error
         best = outcome or self.progress
         cost, bound = (None, None) if best is None else map(_finite, (best.cost, best.lower_bound))
@@ -90,9 +92,22 @@ class Search:
             progress=messages.Progress(seconds=seconds, cost=cost, lower_bound=bound),
             warnings=self.warnings,
             error=error,
-            result=None if outcome is None else outcome.to_dict(),
-            files=self.file_names(),
         )
+
+    def describe(self) -> messages.Plan:
+        plan = self.standing()
+        result = self.outcome.to_dict() if self.outcome and plan.state == "done" else None
+        return plan.model_copy(update={"result": result, "files": self.file_names()})
+
+
+def _outcome_or_error(work: Callable[[], Outcome | str]) -> Outcome | str:
+    try:
+        return work()
+    except InputError as error:
+        return str(error)
+    except Exception:  # or the search would seem to run, and hold its place, for ever
+        logging.getLogger(__name__).exception("the search failed")
+        return "the search failed, which is a fault in wattplan; the server's terminal has the details"
 
 
 def _finite(value: float | None) -> float | None:
@@ -126,3 +141,7 @@ class Searches:
         with self._lock:
             for search in self._by_id.values():
                 search.stop.set()
+
+    def are_running(self) -> bool:
+        with self._lock:
+            return any(search.running for search in self._by_id.values())

@@ -1,5 +1,6 @@
 """Whom a server answers, and how much it takes on."""
 
+import hmac
 import ipaddress
 import re
 import secrets
@@ -30,6 +31,11 @@ class Settings:
     def is_private(self) -> bool:
         """Whether only this computer can reach it. Another name means a proxy, and so other people."""
         return _is_loopback(self.host) and all(map(_is_loopback, self.names))
+
+    @property
+    def calendar_key(self) -> str | None:
+        """Calendar programs send no token, and their addresses get passed around. This one opens nothing else."""
+        return self.token and hmac.new(self.token.encode(), b"calendar", "sha256").hexdigest()[:32]
 
     def secured(self) -> "Settings":
         """With a token, if others can reach it."""

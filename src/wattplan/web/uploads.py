@@ -22,6 +22,7 @@ from wattplan.model import Problem
 from wattplan.tables.cells import cell_text
 from wattplan.tables.sheets import read_sheets
 from wattplan.tables.trees import check_nesting
+from wattplan.web.horizon import Period, fitted
 from wattplan.web.messages import Fault, Question, Upload
 
 NAME = "problem"  # stands for the file in messages about keys that came without one
@@ -36,6 +37,7 @@ class Reading:
     problem: Problem | None = None
     prices: Document | None = None
     jobs: Document | None = None
+    period: Period = (None, None)  # the start and end that the problem was laid out for
     remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
@@ -48,13 +50,13 @@ class Reading:
             yield
         except InputError as error:
             known = {fault.message for fault in self.faults}
-            self.faults += [fault for fault in _faults(error) if fault.message not in known]
+            self.faults += [fault for fault in faults_of(error) if fault.message not in known]
             key = answers.get(error.ask or "") if isinstance(answers, Mapping) else answers and f"{answers}.{error.ask}"
             if key and error.choices and error.ask != "kind":
                 self.questions.append(Question(key=key, choices=list(error.choices)))
 
 
-def _faults(error: InputError) -> list[Fault]:
+def faults_of(error: InputError) -> list[Fault]:
     if not error.faults:
         return [Fault(message=str(error))]
     return [
@@ -63,17 +65,22 @@ def _faults(error: InputError) -> list[Fault]:
     ]
 
 
-def unpack(upload: Upload) -> tuple[dict[str, Any], Opener]:
-    """The problem's keys, and an opener for the files that came with it."""
+def decoded(sent: Mapping[str, str]) -> dict[str, bytes]:
+    """The files of a request, by their last names."""
     files = {}
-    for name, text in upload.files.items():
+    for name, text in sent.items():
         if base_name(name) in files:
             raise InputError(f"two files are named {quoted(base_name(name))}; rename one")
         try:
             files[base_name(name)] = base64.b64decode("".join(text.split()), validate=True)
         except ValueError:
             raise InputError(f"files, {quoted(name)}: is not Base64; encode the file's bytes") from None
-    opener = in_memory(files)
+    return files
+
+
+def unpack(upload: Upload) -> tuple[dict[str, Any], Opener]:
+    """The problem's keys, and an opener for the files that came with it."""
+    opener = in_memory(decoded(upload.files))
     if isinstance(upload.problem, str):
         keys = parse(opener(upload.problem), upload.problem)
     else:
@@ -84,7 +91,7 @@ def unpack(upload: Upload) -> tuple[dict[str, Any], Opener]:
 
 
 def read(upload: Upload) -> Reading:
-    reading = Reading()
+    reading = Reading(period=(upload.start, upload.end))
     with collect_warnings() as reading.warnings, listening(reading.remarks.append), reading.noting():
         keys, opener = unpack(upload)
         try:
@@ -93,7 +100,10 @@ def read(upload: Upload) -> Reading:
             _read_apart(reading, keys, opener)
             raise
         with reading.noting({"timezone": "timezone", "unit": "prices.unit"}):
-            reading.problem = to_problem(document, start=upload.start, end=upload.end)
+            if upload.fit_horizon:
+                document, reading.period = fitted(document, *reading.period)
+                reading.jobs = document
+            reading.problem = to_problem(document, start=reading.period[0], end=reading.period[1])
         _add_cells(reading, keys, opener)
     return reading
 
@@ -146,7 +156,7 @@ def _with_values(document: Document, start: str | None, end: str | None) -> dict
     keys, plain = document.to_keys(), keys_of(to_problem(replace(document, keys=spot), start=start, end=end))
     keys |= {key: time for key, time in (("start", start), ("end", end)) if time}
     sources = {"file", "values"} if start or end else {"file"}
-    if sources & set(keys["prices"]):
+    if {*sources, "forecast"} & set(keys["prices"]):
         kept = {key: value for key, value in keys.pop("prices").items() if key in (*on_top, "holidays")}
         keys |= {key: plain[key] for key in ("slot", "timezone", "start")} | {"prices": kept | plain["prices"]}
     for key, series in keys.get("site", {}).items():
@@ -172,7 +182,9 @@ def form_keys(upload: Upload) -> dict[str, Any]:
     written = {key: value for key, value in document.to_keys().items() if key not in stood_in}
     given = {key: keys[key] for key in ("prices", "jobs", "site") if key in keys}
     if "prices" in given:
-        given["prices"] = prices_table(given["prices"])
+        table = given["prices"] = prices_table(given["prices"])
+        if "forecast" in table:
+            given["prices"] = table | {"forecast": prices_table(table["forecast"])}
     if isinstance(given.get("jobs"), str):
         given["jobs"] = {"file": given["jobs"]}
     try:

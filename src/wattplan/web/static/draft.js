@@ -4,7 +4,8 @@ export const draft = { problem: { machines: [{ name: "Machine 1" }] }, files: ne
 const hasValues = (series) => Array.isArray(series?.values) || (Array.isArray(series) && typeof series[0] === "number");
 
 /* Whether anything but the prices is written out with a value for each slot. */
-export const hasOtherValues = ({ site, machines }) => [...Object.values(site ?? {}), ...machines.map((each) => each.labour_cost)].some(hasValues);
+export const hasOtherValues = ({ site, machines }) =>
+  [...Object.values(site ?? {}), ...machines.map((each) => each.labour_cost)].some(hasValues);
 
 /* A problem's own start dates its written values, so From and Until must leave it alone. They go to `period` then. */
 export function resetPeriod() {
@@ -18,7 +19,11 @@ export const get = (path) => path.split(".").reduce((node, step) => node?.[step]
 export function set(path, value) {
   const steps = path.split(".");
   const last = steps.pop();
-  const parent = steps.reduce((node, step, at) => (node[step] ??= /^\d+$/.test(steps[at + 1] ?? last) ? [] : {}), draft.problem);
+  let parent = draft.problem;
+  for (const [at, step] of steps.entries()) {
+    parent[step] ??= /^\d+$/.test(steps[at + 1] ?? last) ? [] : {};
+    parent = parent[step];
+  }
   if (value !== undefined) parent[last] = value;
   else if (Array.isArray(parent)) parent[last] = "";
   else {
@@ -33,13 +38,20 @@ export function namedFiles(node = draft.problem) {
   if (!node || typeof node !== "object") return [];
   return Object.entries(node).flatMap(([key, value]) => {
     const names = key === "file" || node === draft.problem.site;
-    return names && [value].flat().every((item) => typeof item === "string") ? [value].flat().map(baseName) : namedFiles(value);
+    return names && [value].flat().every((item) => typeof item === "string")
+      ? [value].flat().map(baseName)
+      : namedFiles(value);
   });
 }
 
 export function upload() {
   const names = namedFiles().filter((name) => draft.files.has(name));
-  return { problem: draft.problem, ...draft.period, files: Object.fromEntries(names.map((name) => [name, draft.files.get(name)])) };
+  return {
+    problem: draft.problem,
+    fit_horizon: true,
+    ...draft.period,
+    files: Object.fromEntries(names.map((name) => [name, draft.files.get(name)])),
+  };
 }
 
 export function base64(file) {
@@ -57,6 +69,8 @@ export async function ask(path, body, options = {}) {
   const response = await fetch(path, { ...post, ...options }).catch(() => null);
   const answer = await response?.json().catch(() => null);
   if (response?.ok && answer) return answer;
-  const silent = response ? "The server failed. Its terminal has the details." : "The server does not answer. Is wattplan serve still running?";
-  throw Object.assign(new Error(silent), answer);
+  const silent = response
+    ? "The server failed. Its terminal has the details."
+    : "The server does not answer. Is wattplan serve still running?";
+  throw Object.assign(new Error(silent), answer, { status: response?.status });
 }

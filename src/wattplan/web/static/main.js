@@ -1,17 +1,31 @@
 /* Takes in the files, keeps the preview up to date, and runs the search. */
-import { byId, element } from "./dom.js";
+import { byId, element, keepDroppedFiles, onFiles } from "./dom.js";
 import { ask, base64, baseName, draft, hasOtherValues, namedFiles, resetPeriod, upload } from "./draft.js";
+import { focusFirstFault, isBlank, showFaults, ZONES } from "./faults.js";
+import { form } from "./fields.js";
 import { showForm } from "./form.js";
 import * as understood from "./understood.js";
 
 const DOWNLOADS = {
-  "plan.html": "Report", "plan.xlsx": "Excel", "plan.csv": "CSV", "plan.ics": "Calendar", "plan.pdf": "PDF",
-  "plan.png": "PNG", "plan.svg": "SVG", "plan.json": "JSON", "problem.toml": "Problem file",
+  "plan.html": "Report",
+  "plan.xlsx": "Excel",
+  "plan.csv": "CSV",
+  "plan.ics": "Calendar",
+  "plan.pdf": "PDF",
+  "plan.png": "PNG",
+  "plan.svg": "SVG",
+  "plan.json": "JSON",
+  "problem.toml": "Problem file",
 };
 const PROMPTS = { jobs: "Drop an order list here, or choose one", prices: "Drop price files here, or choose them" };
 const limits = ask("page/limits");
-const pause = (milliseconds) => new Promise((resolve) => { setTimeout(resolve, milliseconds); });
-const say = (text) => { if (byId("status").textContent !== text) byId("status").textContent = text; };
+const pause = (milliseconds) =>
+  new Promise((resolve) => {
+    setTimeout(resolve, milliseconds);
+  });
+const say = (text) => {
+  if (byId("status").textContent !== text) byId("status").textContent = text;
+};
 let edits = 0;
 let previewing = false;
 let triedToPlan = false; // until then an empty field is no fault
@@ -21,19 +35,23 @@ let searching = null; // the address of the search, once it has one
 function showFileNames() {
   for (const [part, prompt] of Object.entries(PROMPTS)) {
     const given = draft.problem[part];
-    byId(`${part}-name`).textContent = given ? [given.file ?? "From the problem file"].flat().map(baseName).join(", ") : prompt;
+    byId(`${part}-name`).textContent = given
+      ? [given.file ?? "From the problem file"].flat().map(baseName).join(", ")
+      : prompt;
     byId(part).classList.toggle("filled", Boolean(given));
   }
 }
 
 function showReading({ scope, jobs, prices, faults, questions, warnings }) {
-  const shown = faults.filter((fault) => triedToPlan || !understood.isBlank(fault));
+  const shown = faults.filter((fault) => triedToPlan || !isBlank(fault));
   understood.showJobs(jobs);
   understood.showPrices(prices);
-  understood.showFaults(shown, questions);
+  showFaults(shown, questions);
   understood.showQuestions(questions, rebuild);
   understood.showWarnings(warnings);
-  const waiting = shown.length ? "Something above needs your attention." : "Add the orders, the prices and the machine's power.";
+  const waiting = shown.length
+    ? "Something above needs your attention."
+    : "Add the orders, the prices and the machine's power.";
   if (!searching) say(scope ? `Ready: ${scope}.` : waiting);
 }
 
@@ -43,7 +61,7 @@ async function changed() {
   byId("stale").hidden = false;
   if (previewing) return;
   previewing = true;
-  for (let seen = -1; seen !== edits;) {
+  for (let seen = -1; seen !== edits; ) {
     seen = edits;
     await pause(350);
     if (seen !== edits) continue;
@@ -51,7 +69,7 @@ async function changed() {
       const reading = await ask("page/preview", upload());
       if (seen === edits) showReading(reading);
     } catch (error) {
-      understood.showFaults([error]);
+      showFaults([error]);
     }
   }
   previewing = false;
@@ -59,7 +77,7 @@ async function changed() {
 
 function rebuild() {
   showFileNames();
-  showForm(changed);
+  showForm();
   changed();
 }
 
@@ -69,18 +87,21 @@ async function take(files, place, use) {
     const { megabytes } = await limits;
     const room = megabytes * 0.75; // Base64 makes them a third larger
     if (files.reduce((sum, file) => sum + file.size, 0) > room * 1e6) {
-      throw new Error(`${files.map((file) => file.name).join(", ")}: more than the ${room} MB that this server takes; export a smaller part`);
+      throw new Error(
+        `${files.map((file) => file.name).join(", ")}: more than the ${room} MB that this server takes; export a smaller part`,
+      );
     }
     if (files.length) await use(await Promise.all(files.map(async (file) => [file.name, await base64(file)])));
   } catch (error) {
-    understood.showFaults([{ message: error.message, field: place }]);
+    showFaults([{ message: error.message, field: place }]);
   }
 }
 
 function takePart(part, files) {
   return take(part === "jobs" ? files.slice(0, 1) : files, part, (contents) => {
     const { fees, tax, factor, holidays } = draft.problem[part] ?? {}; // what is paid on top outlasts the file
-    if (part === "prices" && draft.problem.prices?.values && !hasOtherValues(draft.problem)) { // the period was that of the old values
+    if (part === "prices" && draft.problem.prices?.values && !hasOtherValues(draft.problem)) {
+      // the period was that of the old values
       delete draft.problem.start;
       delete draft.problem.end;
       draft.period = null;
@@ -91,7 +112,9 @@ function takePart(part, files) {
       draft.files.set(own, content);
       return own;
     });
-    draft.problem[part] = JSON.parse(JSON.stringify({ file: part === "jobs" ? names[0] : names, fees, tax, factor, holidays }));
+    draft.problem[part] = JSON.parse(
+      JSON.stringify({ file: part === "jobs" ? names[0] : names, fees, tax, factor, holidays }),
+    );
     understood.forgetQuestions(`${part}.`);
     say("Reading…");
     rebuild();
@@ -124,7 +147,8 @@ function showProgress({ progress: { seconds, cost, lower_bound: bound }, time_li
   const silent = cost === null && bound === null && seconds > 3;
   byId("clock").textContent = [`${Math.floor(seconds)} of ${limit} s`, ...found].filter(Boolean).join(" · ");
   byId("progress").value = seconds / limit;
-  if (!byId("stop").disabled) say(silent ? "Searching… The very first search also compiles the solver, which takes a while." : "Searching…");
+  if (!byId("stop").disabled)
+    say(silent ? "Searching… The very first search also compiles the solver, which takes a while." : "Searching…");
 }
 
 function showSearching(on) {
@@ -135,9 +159,14 @@ function showSearching(on) {
 }
 
 function showResult(plan, address) {
-  const links = Object.entries(DOWNLOADS).filter(([name]) => plan.files.includes(name))
+  const links = Object.entries(DOWNLOADS)
+    .filter(([name]) => plan.files.includes(name))
     .map(([name, label]) => element("a", { class: "button", href: `${address}/${name}`, download: name }, label));
-  const words = { optimal: "Done: the plan is proved optimal.", feasible: "Done: this is the best plan found.", infeasible: "No plan exists." };
+  const words = {
+    optimal: "Done: the plan is proved optimal.",
+    feasible: "Done: this is the best plan found.",
+    infeasible: "No plan exists.",
+  };
   say(words[plan.result.status] ?? "No plan was found in time.");
   understood.showWarnings(plan.warnings);
   byId("result-title").textContent = plan.result.cost === null ? "Downloads" : "Download the plan";
@@ -153,7 +182,7 @@ async function search() {
   const options = { time_limit: byId("seconds").valueAsNumber, keep_order: byId("keep-order").checked };
   let plan = await ask("api/v1/plans", { ...upload(), ...options });
   searching = `api/v1/plans/${plan.id}`;
-  understood.showFaults([]);
+  showFaults([]);
   showSearching(true);
   try {
     while (plan.state === "running") {
@@ -178,40 +207,41 @@ byId("form").onsubmit = async (event) => {
     while (previewing) await pause(50);
     await search();
   } catch (error) {
-    understood.showFaults(error.faults?.length ? error.faults : [error], error.questions);
+    showFaults(error.faults?.length ? error.faults : [error], error.questions);
     understood.showQuestions(error.questions ?? [], rebuild);
-    understood.focusFirstFault();
+    focusFirstFault(byId("form"));
     say("No plan was made. See the marked places.");
   }
   [submitting, searching] = [false, null];
 };
 
 function stop() {
-  if (searching) ask(`${searching}/stop`, {}, { keepalive: true }).catch((error) => understood.showFaults([error]));
-}
-
-function onFiles(input, area, use) {
-  input.onchange = () => { use([...input.files]); input.value = ""; };
-  if (!area) return;
-  area.ondragover = () => area.classList.add("over");
-  area.ondragleave = () => area.classList.remove("over");
-  area.ondrop = ({ dataTransfer }) => { area.ondragleave(); use([...dataTransfer.files]); };
+  if (searching) ask(`${searching}/stop`, {}, { keepalive: true }).catch((error) => showFaults([error]));
 }
 
 for (const part of Object.keys(PROMPTS)) onFiles(byId(`${part}-file`), byId(part), (files) => takePart(part, files));
 onFiles(byId("problem-file"), document.querySelector("header"), takeProblem);
-// Left to itself, the browser would open a dropped file in place of the page.
-for (const kind of ["dragover", "drop"]) addEventListener(kind, (event) => { if (event.dataTransfer.types.includes("Files")) event.preventDefault(); });
+keepDroppedFiles();
 addEventListener("pagehide", stop);
-byId("stop").onclick = () => { byId("stop").disabled = true; say("Stopping…"); stop(); };
-byId("example").onclick = () => ask("page/example").then(
-  ({ problem, files }) => open(problem, Object.entries(files)), (error) => understood.showFaults([error]));
+byId("stop").onclick = () => {
+  byId("stop").disabled = true;
+  say("Stopping…");
+  stop();
+};
+byId("example").onclick = () =>
+  ask("page/example").then(
+    ({ problem, files }) => open(problem, Object.entries(files)),
+    (error) => showFaults([error]),
+  );
 byId("report").onload = () => {
   const { body } = byId("report").contentDocument;
-  new ResizeObserver(() => { byId("report").style.height = `${body.offsetHeight + 1}px`; }).observe(body);
+  new ResizeObserver(() => {
+    byId("report").style.height = `${body.offsetHeight + 1}px`;
+  }).observe(body);
 };
-byId("zones").append(...understood.ZONES.map((zone) => element("option", { value: zone })));
+byId("zones").append(...ZONES.map((zone) => element("option", { value: zone })));
+Object.assign(form, { changed, redraw: showForm });
 showFileNames();
-showForm(changed);
+showForm();
 say("Add the orders, the prices and the machine's power.");
 limits.then(({ seconds }) => Object.assign(byId("seconds"), { max: seconds, value: Math.min(60, seconds) }));

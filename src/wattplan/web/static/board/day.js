@@ -1,0 +1,141 @@
+/* What happens in a day: new files, a rush order, a breakdown, and news from the shop floor. */
+import { base64 } from "../draft.js";
+import { answersTo, withoutFlags, wording } from "../faults.js";
+import { actionDialog, dialog } from "./dialog.js";
+import { HOUR, sentence } from "./format.js";
+import { board, complain, send } from "./store.js";
+
+export async function contentsOf(files) {
+  const room = board.state.megabytes * 0.75; // Base64 makes them a third larger
+  if (files.reduce((sum, file) => sum + file.size, 0) > room * 1e6) {
+    const names = files.map((file) => file.name).join(", ");
+    throw new Error(`${names}: more than the ${room} MB that this server takes; export a smaller part`);
+  }
+  return Object.fromEntries(await Promise.all(files.map(async (file) => [file.name, await base64(file)])));
+}
+
+/* Asks what the files leave open. The workspace keeps the answers for tomorrow's files. */
+async function offer(kind, files, answers) {
+  try {
+    await send({ kind, files, answers });
+  } catch (error) {
+    if (!error.questions?.length) throw error;
+    const [{ key, choices }] = error.questions;
+    dialog({
+      title: kind === "orders" ? "About the order list" : "About the prices",
+      about: sentence(withoutFlags(error.message)),
+      fields: { answer: { label: wording(key), choices: ["", ...answersTo(key, choices)], required: true } },
+      label: "Go on",
+      submit: ({ answer }) => offer(kind, files, { ...answers, [key]: answer }),
+    });
+  }
+}
+
+export async function dropIn(kind, files) {
+  if (files.length)
+    await contentsOf(files)
+      .then((contents) => offer(kind, contents, {}))
+      .catch(complain);
+}
+
+const timeField = (label, time, more) => ({ label, kind: "time", value: time ? board.clock.typed(time) : "", ...more });
+
+function orderFields(keys) {
+  const time = (label, text) => ({
+    label,
+    value: text,
+    placeholder: "none",
+    kind: /^(\S+ \d\d:\d\d)?$/.test(text ?? "") && "time",
+  });
+  const fields = {
+    duration: { label: "Duration", value: keys.duration, placeholder: "such as 2h30min" },
+    power: { label: "Power (kW)", kind: "number", value: keys.power, placeholder: "the machine's" },
+    machine: { label: "Machine", value: keys.machine, choices: [["", "Any"], ...board.state.machines] },
+    family: { label: "Family", value: keys.family, placeholder: "for changeovers" },
+    release: time("Earliest start", keys.release),
+    deadline: time("Deadline", keys.deadline),
+  };
+  return Object.fromEntries(Object.entries(fields).filter(([, { value }]) => typeof value !== "object"));
+}
+
+export function rushOrder() {
+  actionDialog({
+    title: "Rush order",
+    about: "It stays until an order list brings an order of the same name, or you cancel it.",
+    fields: { name: { label: "Order", required: true }, ...orderFields({}) },
+    label: "Add",
+    action: ({ name, ...keys }) => ({ kind: "add", name, keys }),
+    canTry: true,
+  });
+}
+
+export function editOrder({ name, keys }) {
+  const isEdited = ([key, value]) => String(value ?? "") !== String(keys[key] ?? "");
+  actionDialog({
+    title: `Order ${name}`,
+    about: "A change holds until an order list changes the same value.",
+    fields: orderFields(keys),
+    action: (values) => ({ kind: "edit", name, keys: Object.fromEntries(Object.entries(values).filter(isEdited)) }),
+    canTry: true,
+    others: { "Cancel the order": () => ({ kind: "report", name, what: "cancelled" }) },
+  });
+}
+
+export function breakdown() {
+  const { now, machines } = board.state;
+  const rest = [
+    ["rest", "Run the rest later"],
+    ["whole", "Run it again from the start"],
+  ];
+  actionDialog({
+    title: "Breakdown",
+    fields: {
+      machine: { label: "Machine", choices: machines },
+      redo: { label: "A job that it breaks off", choices: rest },
+      start: timeField("Down from", now, { required: true }),
+      end: timeField("Back at", now + 4 * HOUR, { required: true }),
+    },
+    label: "Enter",
+    action: (values) => ({ kind: "breakdown", ...values }),
+    canTry: true,
+  });
+}
+
+/* `job` is its place in the plan. The times on offer are the planned ones, where these can be true. */
+export function report(job, what) {
+  const { now } = board.state;
+  const began = timeField("Began at", Math.min(job.start, now - (what === "done") * (job.end - job.start)), {
+    required: true,
+  });
+  const forms = {
+    begun: ["has begun", { start: began }],
+    done: [
+      "is done",
+      {
+        start: job.start < now ? timeField("Began at", job.start) : began,
+        end: timeField("Ended at", Math.min(job.end, now), { required: true }),
+      },
+    ],
+    late: [
+      "is late",
+      { start: timeField("Not begun, and cannot before", null), end: timeField("Or: running, and will end at", null) },
+    ],
+  };
+  const [said, fields] = forms[what];
+  actionDialog({
+    title: `${job.name} ${said}`,
+    fields,
+    action: (times) => ({ kind: "report", name: job.name, what, ...times }),
+  });
+}
+
+export function setClock() {
+  actionDialog({
+    title: "Plan as of another time",
+    about: "For trying the board on past or future days. The clock stands still until you set it again.",
+    fields: { time: timeField("Take it to be", board.state.now, { required: true }) },
+    label: "Set",
+    action: ({ time }) => ({ kind: "clock", time }),
+    others: board.state.is_clock_set ? { "Use the real time": () => ({ kind: "clock", time: null }) } : {},
+  });
+}

@@ -1,0 +1,76 @@
+/* Puts each fault beside its field or row, and words the questions that files leave open. */
+import { element } from "./dom.js";
+
+export const ZONES = ["UTC", ...Intl.supportedValuesOf("timeZone").filter((zone) => zone !== "UTC")];
+const WORDING = {
+  select: "Which zone or column?",
+  unit: "Which unit are the prices in?",
+  timezone: "Which time zone are the times in?",
+  date_order: "Does the day or the month come first?",
+  sheet: "Which sheet holds the orders?",
+  duration_unit: "Which unit are the durations in?",
+  repeats: "What do several rows of one job mean?",
+};
+const MISSING = { jobs: "Add an order list.", prices: "Add a price file." };
+
+export function wording(key) {
+  const last = key.split(".").pop();
+  return key.includes("columns.") ? `Which column holds the ${last}?` : (WORDING[last] ?? key);
+}
+
+export const answersTo = (key, choices) => [...new Set([...choices, ...(key.endsWith("timezone") ? ZONES : [])])];
+
+/* The page has its own way to answer what the command line answers with a flag. */
+export const withoutFlags = (message) => message.replace(/; [^;]* --[a-z].*$/s, "");
+
+export const isBlank = ({ message }) => /is missing; add this key|: "" is not a time/.test(message);
+
+function placeFor(path) {
+  const steps = path.split(".");
+  for (; ; steps.pop()) {
+    const found = document.querySelector(`[data-path="${CSS.escape(steps.join("."))}"]`);
+    if (found) return found;
+  }
+}
+
+function faultNote({ message, field: path, row, cells = [] }, place, isQuestion) {
+  let text = withoutFlags(message).replace(/^problem[,:] /, "");
+  if (place.matches(".field") && place.dataset.path === path) text = text.replace(/^(?:"[^"]*"|[^:"])*: /, "");
+  if (isBlank({ message })) text = MISSING[path] ?? "Fill this in.";
+  const own =
+    row &&
+    element(
+      "div",
+      { class: "cells" },
+      element("strong", {}, `Row ${row}`),
+      ...cells.filter(Boolean).map((cell) => element("span", {}, cell)),
+    );
+  return element(
+    "div",
+    { class: isQuestion ? "notice" : "fault" },
+    own,
+    row ? text.replace(/^.*?, row \d+[,:] /, "") : text,
+  );
+}
+
+export function showFaults(faults, questions = []) {
+  for (const place of document.querySelectorAll(".faults")) place.replaceChildren();
+  for (const control of document.querySelectorAll("[aria-invalid]")) control.removeAttribute("aria-invalid");
+  for (const fault of faults) {
+    const path = fault.field ?? "";
+    const isQuestion =
+      questions.some(({ key }) => key.startsWith(`${path}.`)) &&
+      faults.filter((other) => other.field === path).length === 1;
+    const place = placeFor(path);
+    place.querySelector(":scope > .faults").append(faultNote(fault, place, isQuestion));
+    place.querySelector(":scope > input")?.setAttribute("aria-invalid", "true");
+    place.closest("details")?.setAttribute("open", "");
+  }
+}
+
+export function focusFirstFault(form) {
+  const note = form.querySelector(":is(.fault, .faults .notice)");
+  const place = note?.closest("[data-path]");
+  (place?.querySelector(".open select") ?? place?.querySelector("input"))?.focus();
+  note?.scrollIntoView({ block: "center" });
+}

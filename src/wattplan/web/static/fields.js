@@ -1,0 +1,143 @@
+/* Fields that are bound to the keys of a problem. Keys that have no field are kept as they are. */
+import { button, element, field, onFiles } from "./dom.js";
+import { base64, draft, get, set } from "./draft.js";
+
+/* The page that holds the fields says what is to happen after an edit, and how they are built anew. */
+export const form = { changed() {}, redraw() {} };
+const opened = new Set();
+
+/* "1,200" could be either of two numbers, so it goes on as text for the server to judge. */
+export const numberOrText = (text) => (/^-?\d+(\.\d+|,\d\d?)?$/.test(text) ? Number(text.replace(",", ".")) : text);
+
+const KINDS = {
+  number: { inputmode: "decimal", read: numberOrText },
+  text: {},
+  duration: {},
+  time: { type: "datetime-local", read: (text) => text.replace("T", " ") },
+  words: { read: (text) => text.split(/[,;\s]+/).filter(Boolean) },
+  zone: { list: "zones" },
+};
+
+function input(path, label, kind, placeholder, hint) {
+  const period = ["start", "end"].includes(path) && draft.period;
+  const isFixed = path === "slot" && Boolean(draft.period && get(path)); // another step would stretch the written values
+  if (period) hint = "The file's values keep their own times. Empty: as in the file.";
+  if (isFixed) hint = "The file has a value for each such step.";
+  const given = period?.[path] ?? get(path);
+  const value = Object.keys(given ?? {}).join() === "value" ? given.value : given; // a series that is one figure
+  const { read = (text) => text, ...attributes } = KINDS[kind];
+  const isPlain =
+    [value].flat().every((item) => typeof item !== "object") && !(Array.isArray(value) && kind === "number");
+  const inSlots = Number.isInteger(value) && ["duration", "time"].includes(kind);
+  let text = !isPlain
+    ? "as in the file"
+    : inSlots
+      ? `${value} slot${value === 1 ? "" : "s"}`
+      : [value ?? ""].flat().join(", ");
+  if (kind === "time" && /^(\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:00)?)?)?$/.test(text)) {
+    text = text && `${text.slice(0, 10)}T${text.slice(11, 16) || "00:00"}`;
+  } else delete attributes.type;
+  const control = element("input", {
+    ...attributes,
+    placeholder,
+    value: text,
+    disabled: !isPlain || isFixed,
+    autocomplete: "off",
+  });
+  control.oninput = () => {
+    const typed = control.value.trim();
+    const slots = inSlots && typed.match(/^(-?\d+) slots?$/);
+    const entered = slots ? Number(slots[1]) : typed ? read(typed) : undefined;
+    if (period) period[path] = entered;
+    else set(path, entered);
+    form.changed();
+  };
+  return field(label, control, { path, hint });
+}
+
+export const fields = (prefix, specs) =>
+  element("div", { class: "fields" }, ...specs.map(([key, ...rest]) => input(prefix + key, ...rest)));
+
+/* A button that alters a list. The form is then built anew, and the focus goes to the first match of `focus`. */
+export function action(label, alter, focus, attributes = {}) {
+  const onclick = () => {
+    alter();
+    form.redraw();
+    document.querySelector(focus)?.focus();
+    form.changed();
+  };
+  return button(label, onclick, { class: "quiet", ...attributes });
+}
+
+/* A list is [key, title, one entry, fields, a new entry, entries that are shown elsewhere, lists in an entry]. */
+export function list(prefix, [key, title, noun, specs, fresh, skipped = 0, inner = []]) {
+  const path = prefix + key;
+  const entries = Array.isArray(get(path)) ? get(path) : [];
+  const adder = `[data-adds="${path}"]`;
+  const remove = (at) => () => {
+    entries.splice(at, 1);
+    if (!entries.length) set(path, undefined);
+  };
+  const rows = entries.map((_, at) =>
+    element(
+      "div",
+      { class: "entry", "data-path": `${path}.${at}` },
+      fields(`${path}.${at}.`, specs),
+      ...inner.map((spec) => list(`${path}.${at}.`, spec)),
+      element("div", { class: "faults" }),
+      action(`Remove this ${noun}`, remove(at), adder),
+    ),
+  );
+  const add = () => set(`${path}.${entries.length}`, structuredClone(fresh));
+  return element(
+    "fieldset",
+    { class: "list" },
+    element("legend", {}, title),
+    ...rows.slice(skipped),
+    action(`+ Add a ${noun}`, add, `[data-path="${path}.${entries.length}"] input`, { "data-adds": path }),
+  );
+}
+
+export function more(name, title, ...children) {
+  const ontoggle = ({ target }) => (target.open ? opened.add(name) : opened.delete(name));
+  return element("details", { open: opened.has(name), ontoggle }, element("summary", {}, title), ...children);
+}
+
+export function kept(table, shown) {
+  const others = Object.keys(table ?? {}).filter((key) => !shown.some((path) => path.split(".")[0] === key));
+  return others.length ? element("p", { class: "kept" }, `Also used, as the file has it: ${others.join(", ")}`) : "";
+}
+
+/* A key that is true or false. Left alone, it is as the server has it by default. */
+export function tick(path, label, usual = false) {
+  const control = element("input", { type: "checkbox", checked: get(path) ?? usual });
+  control.onchange = () => {
+    set(path, control.checked === usual ? undefined : control.checked);
+    form.changed();
+  };
+  return element("label", { class: "tick" }, control, ` ${label}`);
+}
+
+export function chooser(label, use, attributes = {}) {
+  const input = element("input", { type: "file", ...attributes });
+  onFiles(input, null, (files) => files.length && use(files));
+  return element("label", { class: "button" }, input, label);
+}
+
+/* For a series that may come from a file. */
+export function fileOf(path, label) {
+  const name = get(`${path}.file`);
+  const faults = element("div", { class: "faults" });
+  async function take([file]) {
+    try {
+      draft.files.set(file.name, await base64(file));
+    } catch (error) {
+      return faults.replaceChildren(element("p", { class: "fault" }, error.message));
+    }
+    set(path, { file: file.name });
+    form.redraw();
+    form.changed();
+  }
+  const remove = name && action(`Remove ${name}`, () => set(path, undefined), `[data-path="${path}"] input`);
+  return element("div", { class: "tools file", "data-path": path }, chooser(label, take), remove, faults);
+}

@@ -1,0 +1,71 @@
+"""A workspace as plain files, which `wattplan solve` and `wattplan check` read."""
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+
+from wattplan.base.errors import InputError, collect_warnings
+from wattplan.files.typed.quantities import exact_text
+from wattplan.files.typed.syntax import json_text, toml_text
+from wattplan.prices.downloads.services import series_csv
+from wattplan.workspace import planning, prices
+from wattplan.workspace.state import Keys, State
+from wattplan.workspace.store import Entry, Workspace
+
+PROBLEM = "problem.toml"
+
+
+def exported(workspace: Workspace) -> Iterator[tuple[str, bytes]]:
+    """Each file's path and content: the workspace as it stands, and a folder for each plan."""
+    state = workspace.state()
+    if state.machines:
+        yield from _present(workspace, state)
+    for entry in reversed(workspace.plans()):
+        if entry.result is not None:
+            folder = f"plans/{entry.number:05}-{'accepted' if entry.accepted else entry.label.kind}"
+            yield f"{folder}/problem.json", _encoded(json_text(workspace.get_json(entry.problem)["keys"]))
+            yield f"{folder}/plan.json", plan_file(workspace, entry)
+
+
+def _present(workspace: Workspace, state: State) -> Iterator[tuple[str, bytes]]:
+    keys = planning.problem_keys(workspace, state)
+    keys["jobs"] = [_with_pin(job, state) for job in keys["jobs"]]
+    yield from ((f"files/{name}", workspace.get(digest)) for name, digest in state.files.items())
+    keys = _in_folder(keys)
+    if not prices.has_own_prices(state) and (series := prices.series_of(workspace, state)):
+        keys["prices"] = {"estimate": True, **keys["prices"], "file": "prices.csv"}
+        yield "prices.csv", series_csv(series)
+    with suppress(InputError), collect_warnings():  # what cannot be planned yet is exported all the same
+        if "start" not in keys:
+            keys |= dict(zip(("start", "end"), map(exact_text, planning.period(workspace, state)), strict=True))
+    yield PROBLEM, _encoded(toml_text(keys))
+
+
+def _with_pin(job: Keys, state: State) -> Keys:
+    pin = state.pins.get(job["name"])
+    if pin is None:
+        return job
+    options = [each for each in job.get("options", ()) if each.get("machine", pin.machine) == pin.machine]
+    return job | pin.model_dump() | ({"options": options} if options else {})
+
+
+def _in_folder(keys: Keys) -> Keys:
+    """The set-up's files have a folder of their own, as one of them may be named prices.csv."""
+    moved = {key: _in_folder(value) if isinstance(value, dict) else value for key, value in keys.items()}
+    if isinstance(names := keys.get("file"), str | list):
+        moved["file"] = f"files/{names}" if isinstance(names, str) else [f"files/{name}" for name in names]
+    return moved
+
+
+def plan_file(workspace: Workspace, entry: Entry) -> bytes:
+    return _encoded(json.dumps(workspace.get_json(entry.result or ""), indent=2, ensure_ascii=False) + "\n")
+
+
+def problem_file(workspace: Workspace, entry: Entry) -> bytes:
+    """For a plan from the API it is in its sender's words."""
+    record = workspace.get_json(entry.problem)
+    return _encoded(record.get("text") or toml_text(record["keys"]))
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode(errors="backslashreplace")
