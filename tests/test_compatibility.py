@@ -18,7 +18,8 @@ from wattplan import report
 from wattplan.base.errors import collect_warnings
 from wattplan.cli.app import app
 from wattplan.files.problems.schema import ProblemKeys
-from wattplan.web.app import Desk, create_app
+from wattplan.web.app import create_app
+from wattplan.web.desk import Desk
 from wattplan.web.settings import Settings
 
 FROZEN = Path(__file__).parent / "frozen"
@@ -26,6 +27,7 @@ SURFACE = FROZEN / "surface.txt"
 OPTIMA = {"problem.toml": 207.76357125, "problem-with-files.toml": 2.6, "problem-in-slots.toml": 84}
 OPTIMA["problem-with-a-meter.toml"] = 0.8
 OPTIMA["problem-with-an-outlook.toml"] = 0.8
+OPTIMA["problem-with-details.toml"] = 6
 
 
 def read(name):

@@ -1,7 +1,7 @@
 """Jobs. A power is one figure in kW, or a profile with one for each slot of the run."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import compress
 from operator import is_not, itemgetter
 from typing import Any, ClassVar, NamedTuple
@@ -70,6 +70,7 @@ class Job:
     It holds the resources that it `needs` while it works, `takes` from stocks at its start and `makes` at its end.
     `size` is its share of a machine's capacity; without one it fills a charge.
     If it runs and the job `same_machine_as` does too, they share a machine.
+    `details`, such as the customer, have no bearing on the plan, and are shown with it.
     """
 
     name: str
@@ -97,12 +98,15 @@ class Job:
     pauses: bool = False
     size: float | None = None
     same_machine_as: str | None = None
+    details: Mapping[str, str] = field(default_factory=dict, compare=False)
     _keys: ClassVar[frozenset[str]] = frozenset()  # see keys_used
 
     def __post_init__(self) -> None:
         place = f"job {quoted(label(self.name, 'job'))}"
         _settle_run(self, place)
         values = vars(self)
+        if self.details != {}:
+            settle(self, details=_details(self.details, f"{place}, details"))
         if given := list(compress(_CHECKS, map(is_not, _OPTIONAL(values), _DEFAULTS.values()))):
             for key in given:
                 values[key] = _CHECKS[key](values[key], f"{place}, {key}")
@@ -152,6 +156,12 @@ _OPTIONAL = itemgetter(*_CHECKS)
 def keys_used(jobs: Iterable[Job]) -> frozenset[str]:
     """The optional keys, `machine` aside, that any of the jobs sets. The rules of the others need no look."""
     return frozenset[str]().union(*{job._keys for job in jobs})
+
+
+def _details(given: Any, place: str) -> dict[str, str]:
+    if not isinstance(given, Mapping) or not all(isinstance(text, str) for pair in given.items() for text in pair):
+        raise InputError(f'{place}: {quoted(given)} cannot be used; give texts by their titles, as {{"Customer": "A"}}')
+    return dict(given)
 
 
 def _settle_run(run: Job | Option, place: str) -> None:

@@ -1,11 +1,12 @@
 """The orders: the last order list, with what was entered by hand on top of it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple
 
-from wattplan.base.errors import InputError, collect_warnings
+from wattplan.base.errors import InputError, collect_warnings, warn
 from wattplan.base.text import composed, quoted, suggestion
+from wattplan.files.orders.table import CARRIED
 from wattplan.files.problems.document import base_name, in_memory
 from wattplan.files.problems.loading import load
 from wattplan.files.problems.schema import JobKeys
@@ -69,8 +70,17 @@ def with_file(workspace: Workspace, state: State, name: str, data: bytes, answer
         "machines": [{"name": machine, "power": 1} for machine in state.machines],
         "jobs": {**keys, "file": name},
     }
-    jobs = load(problem, opener=in_memory({name: data}), name="orders").to_keys()["jobs"]
+    with collect_warnings() as warnings:
+        jobs = load(problem, opener=in_memory({name: data}), name="orders").to_keys()["jobs"]
+    is_known = _titles(jobs) <= _titles(listed(workspace, state.orders).values())
+    for warning in warnings:
+        if not (CARRIED in warning and state.orders and is_known):  # said every day, it would hide the others
+            warn(warning)
     return with_jobs(workspace, state.but(answers=state.answers | {"orders": keys}), jobs, base_name(name))
+
+
+def _titles(jobs: Iterable[Keys]) -> set[str]:
+    return {title for job in jobs for title in job.get("details", ())}
 
 
 def with_jobs(workspace: Workspace, state: State, jobs: list[Keys], file: str) -> State:

@@ -118,7 +118,10 @@ def test_a_start_and_an_end_that_tell_none(cells, message):
 
 def test_a_date_and_its_time_in_two_columns():
     (job,), warnings, _ = orders("Job,Duration,Deadline date,Deadline time,Setup time", "A,1h,2024-06-03,14:00,0:30")
-    assert (job.deadline, warnings) == (56, 'o: these columns are ignored: "Setup time"')
+    assert (job.deadline, warnings) == (
+        56,
+        'o: these columns are ignored in planning, and carried along as text: "Setup time"',
+    )
 
 
 def test_odoos_minutes_and_seconds_are_not_taken_for_hours():

@@ -84,7 +84,7 @@ def test_several_sheets_of_orders_are_asked_about():
 
 def test_other_columns_are_named_once():
     warnings = read(*arguments("Job,Customer,Duration,Colour\nA,x,1h,red\nB,y,1h,red\n"))[1]
-    assert warnings == 'o: these columns are ignored: "Customer", "Colour"'
+    assert warnings == 'o: these columns are ignored in planning, and carried along as text: "Customer", "Colour"'
 
 
 def test_any_header_can_be_mapped():

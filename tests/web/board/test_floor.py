@@ -70,7 +70,8 @@ def test_the_calendar_has_an_address_whose_key_opens_nothing_else(running):
     api, key = Planner(running.folder, token=TOKEN).api, Settings(token=TOKEN).calendar_key
     address = api.get("/board/setup", headers={"Authorization": f"Bearer {TOKEN}"}).json()["calendar"]
     events = icalendar.Calendar.from_ical(api.get(address).content).walk("VEVENT")
-    assert {"A", "B"} <= {str(event["summary"]) for event in events}
+    hours = {str(event["summary"]): event["dtstart"].dt.hour for event in events}
+    assert hours == {"kiln: Switch on": 7, "A": 8, "B": 10, "kiln: Switch off": 13}  # in UTC
     locked = "api/v1/calendar.ics", "api/v1/calendar.ics?key=None", f"api/v1/now?key={key}", f"?token={key}"
     assert [api.get(path).status_code for path in locked] == [401] * 4
 

@@ -222,6 +222,7 @@ def on_paper(week):
     page.get_by_role("link", name="Dispatch list").click()
     page.get_by_role("link", name="All days").click()
     week.shows("main", re.compile(r"Switch on.*Load\s+R-1.*Switch off", re.S))
+    week.shows("main", "Customer Fir Tools")
     week.shows("main", HOSTILE)
     week.look("dispatch")
     page.set_viewport_size({"width": 360, "height": 740})

@@ -45,6 +45,7 @@ def read_orders(data: bytes, keys: OrderListKeys, machines: Collection[str]) -> 
     jobs = jobs_of(grid, orders_of(table, rows, keys.repeats))
     grid.faults.faults.sort(key=lambda fault: fault.row or 0)
     grid.faults.raise_any()
+    _add_details(table, jobs)
     tell(f"{keys.file}: {_tally(table, jobs)}")
     return jobs
 
@@ -91,6 +92,19 @@ def _warn_of_strays(grid: Grid, rows: list[Row]) -> None:
     """Rows that are planned, though they may not be work to do."""
     if totals := [row.keys["name"] for row in rows if is_total(row.keys.get("name", ""))]:
         warn(f"{grid.file}: {listed(totals)} is planned as a job; if it is a sum of other rows, remove it")
+
+
+def _add_details(table: Table, jobs: list[Listed]) -> None:
+    """A planner knows an order by its customer, its article and its number of pieces, which no plan depends on."""
+    grid, titles = table.grid, dict[str, int]()
+    for header in sorted([*table.unused, *filter(None, [grid.columns.get("pieces")])]):
+        titles[f"{header.text} (column {header.at + 1})" if header.text in titles else header.text] = header.at
+    limits.within(len(titles) * len(jobs), limits.CELLS, f"cells to carry from {grid.file}", "remove some columns")
+    for job in jobs if titles else ():
+        row = grid.rows[job.number]
+        texts = {title: cell_text(row[at]) for title, at in titles.items() if at < len(row)}
+        if details := {title: text for title, text in texts.items() if text.strip()}:
+            job.keys["details"] = details
 
 
 def _tally(table: Table, jobs: list[Listed]) -> str:

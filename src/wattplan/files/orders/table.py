@@ -19,6 +19,9 @@ from wattplan.tables.numbers import is_number
 _LENGTH = re.compile(r"\d{1,5}(?:[.,]\d+|(?::\d\d){1,2})?(?: ?[^\W\d]{1,8}(?: ?\d\d? ?[^\W\d]{0,8})?)?")
 
 
+CARRIED = "these columns are ignored in planning, and carried along as text"
+
+
 class Table(NamedTuple):
     grid: Grid
     texts: list[str]  # the header
@@ -46,7 +49,7 @@ def order_table(sheets: list[Sheet], keys: OrderListKeys, machines: Collection[s
     _settle_start(grid, keys, export)
     unused = _unused(grid, texts, join_units(grid, "duration") | join_units(grid, "setup"))
     if unused:
-        warn(f"{keys.file}: these columns are ignored: {listed((header.text for header in unused), 30)}")
+        warn(f"{keys.file}: {CARRIED}: {listed((header.text for header in unused), 30)}")
     asides = ASIDES.columns(
         [text if at != grid.columns.get("name", (None,))[0] else "" for at, text in enumerate(texts)]
     )

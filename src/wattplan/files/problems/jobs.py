@@ -38,6 +38,7 @@ def job_of(keys: JobKeys, name: str, horizon: Horizon) -> Job:
         after=keys.after,
         part=keys.part,
         family=keys.family,
+        details=keys.details,
     )
 
 

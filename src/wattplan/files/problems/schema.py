@@ -222,6 +222,9 @@ class JobKeys(OptionKeys, _Named):
     after: kind.Names = key("Jobs that must have ended first.", [])
     part: kind.Name | None = key("Jobs of one part never overlap.")
     family: kind.Name | None = key("For changeovers.")
+    details: dict[str, kind.Name] = key(
+        "Texts by their titles, such as the customer. They are shown with the plan.", {}
+    )
 
 
 class OrderListKeys(Table):

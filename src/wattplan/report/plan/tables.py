@@ -10,6 +10,7 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import quoted, suggestion
 from wattplan.checker.bill import Supply
 from wattplan.files.plans import record
+from wattplan.files.typed.headers import PLANS, plain, split_unit
 from wattplan.model import Machine, Outcome, Problem
 from wattplan.report.formats.table import Cell, Column, Table
 from wattplan.report.plan.activities import Activity, job_totals, lanes, machine_loads, site_loads
@@ -71,12 +72,25 @@ def job_table(outcome: Outcome) -> Table:
 
 
 def saved_job_table(outcome: Outcome) -> Table:
-    """With a last column from which the whole plan is read back."""
+    """With the jobs' details, and a last column from which the whole plan is read back."""
     table, cells = job_table(outcome), record.cells_of(outcome)
-    if not cells:
-        return table
-    rows = [[*row, cell] for row, cell in zip(table.rows, cells, strict=True)]
-    return Table(table.title, [*table.columns, Column(record.TITLE, is_hidden=True)], rows)
+    more = _details(outcome, [record.TITLE, *(column.name for column in table.columns)])
+    more |= {Column(record.TITLE, is_hidden=True): cells} if cells else {}
+    rows = [[*row, *(own[at] for own in more.values())] for at, row in enumerate(table.rows)]
+    return Table(table.title, [*table.columns, *more], rows)
+
+
+def _details(outcome: Outcome, taken: list[str]) -> Cells:
+    """A title that would be mistaken for one of the plan's own when the file is read back says where it is from."""
+
+    def title(text: str) -> str:
+        key, rank = PLANS.meaning(text) or (None, 0)
+        is_taken = plain(split_unit(text)[0]) in map(plain, taken) or (key and (key != "name" or not rank))
+        return f"Order list: {text}" if is_taken else text
+
+    details = {job.name: job.details for job in outcome.problem.jobs}
+    texts = dict.fromkeys(text for own in details.values() for text in own)
+    return {Column(title(text)): [details[job.name].get(text) for job in outcome.jobs] for text in texts}
 
 
 def _job_emissions(outcome: Outcome) -> Cells:
@@ -125,7 +139,7 @@ def timeline_table(outcome: Outcome) -> Table:
 def switching_table(outcome: Outcome) -> Table:
     """Everything that an operator has to do, in order of time."""
     problem, by_machine = outcome.problem, lanes(outcome)
-    steps = [step for machine in problem.machines for step in _switches(machine, by_machine[machine.name])]
+    steps = [step for machine in problem.machines for step in switches(machine, by_machine[machine.name])]
     steps.sort(key=lambda step: step.start)
     actions = {"on": "Run job", "start_up": "Start up", "changeover": "Change over", "idle": "Keep idling"}
     cells: Cells = {
@@ -140,7 +154,7 @@ def switching_table(outcome: Outcome) -> Table:
     return table.without("Time slot", "Until slot") if problem.has_times else table
 
 
-def _switches(machine: Machine, lane: list[Activity]) -> Iterator[Activity]:
+def switches(machine: Machine, lane: list[Activity]) -> Iterator[Activity]:
     """A start-up or shut-down that takes no time is in no timeline, but somebody still has to do it."""
     warm = machine.initial.state in ("start_up", "on", "idle")
     for step in lane:

@@ -14,7 +14,7 @@ from wattplan.model.values import Floats
 from wattplan.prices.times.zone_arrays import offsets
 from wattplan.report.plan import summary
 from wattplan.report.plan.activities import Activity, blocked, lanes, site_loads
-from wattplan.workspace.floor import charges
+from wattplan.report.plan.instructions import charges
 from wattplan.workspace.store import Entry
 
 Tree = dict[str, Any]
@@ -114,7 +114,7 @@ def _job(job: Job, ways: tuple[Way, ...], placed: Placement, time: _Times) -> Tr
         **{key: time(getattr(job, key)) for key in ("release", "deadline", "due")},
         "machines": list(dict.fromkeys(way.machine for way in ways)),
         "is_late": job.due is not None and (placed.end or 0) > job.due,
-        "details": {printable(title): printable(text) for title, text in getattr(job, "details", {}).items()},
+        "details": {printable(title): printable(text) for title, text in job.details.items()},
     }
 
 

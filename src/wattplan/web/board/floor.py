@@ -17,10 +17,11 @@ from wattplan.files.problems.schema import MachineKeys
 from wattplan.model import Outcome, Span
 from wattplan.report.formats.numbers import WEEKDAYS
 from wattplan.report.formats.page import templates
+from wattplan.report.plan.instructions import charges
 from wattplan.web.answers import as_json
 from wattplan.web.desk import Desk
 from wattplan.web.messages import Doing, MachineNow, Now
-from wattplan.workspace import floor
+from wattplan.workspace.dispatch import sheets as sheets_of
 from wattplan.workspace.state import State
 
 CALENDAR: Any = {200: {"content": {"text/calendar": {}}}}
@@ -44,14 +45,16 @@ def add_to_api(router: APIRouter, desk: Desk) -> None:
     @router.get("/calendar.ics", response_class=Response, responses=CALENDAR)
     def get_calendar() -> Response:
         """The workspace's accepted plan with its switching times, for a calendar program to subscribe to."""
+        from wattplan.report.plan.calendar import calendar
+
         accepted = desk.needed_workspace().state().accepted
         with desk.chore():
-            content = report.render(desk.reopened(accepted), ".ics") if accepted else NO_EVENTS
+            content = calendar(desk.reopened(accepted), with_switching=True) if accepted else NO_EVENTS
         return Response(content, media_type="text/calendar")
 
 
 def _machines_at(outcome: Outcome, time: datetime) -> list[MachineNow]:
-    problem, together = outcome.problem, floor.charges(outcome)
+    problem, together = outcome.problem, charges(outcome)
     clock = problem.clock
     assert clock is not None
     slot = math.floor(clock.position(time))
@@ -103,7 +106,7 @@ def _dispatch(outcome: Outcome, state: State, machine: str, day: str) -> dict[st
     names, now = [each.name for each in outcome.problem.machines], clock.position(state.now())
     if machine and machine not in names:
         raise InputError(f"{quoted(machine)} is no machine of the accepted plan; {suggestion(machine, names)}")
-    every = floor.sheets(outcome, [MachineKeys.model_validate(keys) for keys in state.setup["machines"]])
+    every = sheets_of(outcome, [MachineKeys.model_validate(keys) for keys in state.setup["machines"]])
     sheets = [sheet for sheet in every if machine in ("", sheet.machine)]
     days = sorted({sheet.shift.day for sheet in sheets})
     coming = [sheet.shift.day for sheet in sheets if max(step.end for step in sheet.instructions) > now]

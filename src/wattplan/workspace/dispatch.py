@@ -1,4 +1,4 @@
-"""The accepted plan as the shop floor needs it: what to do in each shift, and what each machine does now and next."""
+"""The accepted plan as the shop floor needs it, with a sheet for each machine and shift."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -9,21 +9,12 @@ import numpy as np
 
 from wattplan.files.problems.schema import MachineKeys, ShiftKeys
 from wattplan.files.problems.series import holidays_of, period_of
-from wattplan.model import Clock, Job, Machine, Outcome
-from wattplan.model.replanning import basis_of
+from wattplan.model import Clock, Outcome
 from wattplan.prices.tariffs.calendar import coverage
-from wattplan.report.plan.activities import Activity, lanes
-from wattplan.report.plan.tables import _switches as switches
+from wattplan.report.plan.instructions import Instruction, instructions
 
+SWITCHING = ("start_up", "changeover", "idle", "shut_down")
 WHOLE_DAYS = [ShiftKeys(days="daily")]
-
-
-class Instruction(NamedTuple):
-    start: int
-    end: int
-    action: str
-    jobs: Sequence[Job]
-    is_firm: bool
 
 
 class Shift(NamedTuple):
@@ -39,43 +30,6 @@ class Sheet(NamedTuple):
     instructions: list[Instruction]
 
 
-def charges(outcome: Outcome) -> dict[str, list[str]]:
-    """For each job, all that start with it on its machine."""
-    together: dict[tuple[str | None, int], list[str]] = defaultdict(list)
-    for job in outcome.jobs:
-        together[job.machine, job.start].append(job.name)
-    return {name: names for names in together.values() for name in names}
-
-
-def instructions(outcome: Outcome) -> dict[str, list[Instruction]]:
-    """For each machine, all that somebody has to do."""
-    problem, by_machine, together = outcome.problem, lanes(outcome), charges(outcome)
-    jobs, basis = {job.name: job for job in problem.jobs}, basis_of(problem)
-    begun = {span.job for span in basis.past} if basis else set()
-    found: dict[str, list[Instruction]] = {}
-    for machine in problem.machines:
-        found[machine.name] = []
-        for step in switches(machine, by_machine[machine.name]):
-            own = [jobs[name] for name in together.get(step.job or "", ())]
-            action = _action(machine, step, has_begun=step.job in begun)
-            found[machine.name].append(Instruction(step.start, step.end, action, own, step.end <= problem.known_slots))
-            begun.add(step.job)
-    return found
-
-
-def _action(machine: Machine, step: Activity, *, has_begun: bool) -> str:
-    if step.job is not None:
-        return "Go on with" if has_begun or (step.start, machine.initial.state) == (0, "on") else "Load"
-    if step.start == 0 and step.state == machine.initial.state and machine.initial.remaining:
-        return "Starting up" if step.state == "start_up" else "Shutting down"
-    return {
-        "start_up": "Switch on" + (f", from {step.mode}" if step.mode in (mode.name for mode in machine.modes) else ""),
-        "changeover": "Change over",
-        "idle": "Keep it ready",
-        "shut_down": f"Switch to {step.mode}" if step.mode else "Switch off",
-    }.get(step.state) or f"Run at {step.mode}"
-
-
 def sheets(outcome: Outcome, machines: Sequence[MachineKeys]) -> Iterator[Sheet]:
     """A sheet for each machine and shift that has something to do. `machines` tell the shifts."""
     clock, keys = outcome.problem.clock, {machine.name: machine for machine in machines}
@@ -86,7 +40,7 @@ def sheets(outcome: Outcome, machines: Sequence[MachineKeys]) -> Iterator[Sheet]
         for step in own:
             first = _shift_of(step, shifts)
             listed[first].append(step)
-            for shift in shifts if step.jobs or step.action.startswith("Run") else ():
+            for shift in shifts if step.state not in SWITCHING else ():
                 if shift != first and step.start < shift.start < step.end:
                     listed[shift].append(step._replace(action="Still running"))
         yield from (Sheet(name, shift, listed[shift]) for shift in shifts if shift in listed)
