@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from tests.test_docs import ROOT, blocks, commands
+from wattplan.engine.kernels import ahead
 
 
 def lines_for_this_test():
@@ -53,17 +54,40 @@ print("loaded:", [name for name in ("numba", "numpy", "pydantic", "matplotlib") 
     assert python(code).endswith("loaded: []\n")
 
 
-def test_kernels_work_where_no_cache_can_be_written(tmp_path):
-    """Root can write anywhere, so a file stands where each cache folder would be."""
-    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "src/wattplan/engine/kernels/__pycache__").touch()
-    (tmp_path / "home").touch()
-    code = """
+KERNEL = """
 import numpy as np
-from wattplan.engine.kernels.coupled import Terms, charges_of
-terms = Terms(*(np.array(values, np.int32) for values in ([0, 1], [0], [2])), np.ones(1))
-print(charges_of(terms, np.array([2.0, 3.0])), type(charges_of._cache).__name__)
+from wattplan.engine.kernels.tallies import TERM, Terms, add_up
+sums, zero = np.zeros(2), np.zeros(1, np.int32)
+add_up(Terms(np.array([0, 1], np.int32), np.array([(0, 1, 1, 1, 2, 5.0)], TERM)), zero, zero, 1.0, sums)
+print(sums, type(add_up.compiled._cache).__name__, sum(add_up.compiled.stats.cache_hits.values()))
 """
-    home = str(tmp_path / "home")
-    places = {"PYTHONPATH": str(tmp_path / "src"), "HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": ""}
-    assert python(code, **places) == "[5.] NullCache\n"
+
+
+@pytest.fixture
+def own_source(tmp_path):
+    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    return tmp_path / "src/wattplan/engine/kernels", {"PYTHONPATH": str(tmp_path / "src"), "NUMBA_CACHE_DIR": ""}
+
+
+def test_kernels_work_where_no_cache_can_be_written(own_source, tmp_path):
+    """Root can write anywhere, so a file stands where each cache folder would be."""
+    (kernels, places), home = own_source, tmp_path / "home"
+    (kernels / "__pycache__").touch()
+    home.touch()
+    assert python(KERNEL, **places, HOME=str(home), XDG_CACHE_HOME=str(home)) == "[5. 0.] NullCache 0\n"
+
+
+def test_the_cache_is_renewed_when_it_is_damaged(own_source):
+    kernels, places = own_source
+    assert [python(KERNEL, **places) for _ in range(2)] == [f"[5. 0.] FunctionCache {hits}\n" for hits in (0, 1)]
+    for path in kernels.glob("__pycache__/*.nb?"):
+        path.write_bytes(path.read_bytes()[:40])
+    assert [python(KERNEL, **places) for _ in range(2)] == [f"[5. 0.] FunctionCache {hits}\n" for hits in (0, 1)]
+
+
+def test_the_second_compiler_runs_no_file_of_the_working_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend("")
+    (tmp_path / "numba.py").write_text("open('ran', 'w')")
+    process = ahead._started("wattplan.engine.kernels", ["tallies"])
+    assert (process.stdout.read(), (tmp_path / "ran").exists()) == ("tallies\n", False)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "src" / "wattplan"
-ENGINE = ["explain", "collisions", "choose", "peaks", "separate", "machine", "shop", "milp", "core", "graph", "kernels"]
+ENGINE = "explain choose peaks separate charges stocks machine shop milp core rules graph kernels".split()  # noqa: SIM905
 
 
 def imports():

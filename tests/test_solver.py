@@ -14,8 +14,7 @@ import pytest
 import wattplan
 from tests import cases, naive
 from wattplan import Clock, InputError, Job, Machine, Mode, Placement, Problem, Schedule, Site, Transition, solver
-from wattplan.engine.core import rewards, tree
-from wattplan.engine.machine import blocks
+from wattplan.engine.machine import blocks, rewards, tree
 from wattplan.engine.machine import search as single
 
 METHODS = pytest.mark.parametrize("method", ["auto", "milp"])
@@ -69,7 +68,7 @@ def test_like_jobs_run_in_the_order_given():
 def weak_beams(monkeypatch):
     """Leaves the work to the tree and the improver."""
     monkeypatch.setattr(single.MachineSearch, "beam", lambda *_: None)
-    monkeypatch.setattr("wattplan.engine.core.rounds.ROUND_EFFORT", 3e6)
+    monkeypatch.setattr("wattplan.engine.machine.rounds.ROUND_EFFORT", 3e6)
 
 
 def test_the_plan_does_not_depend_on_the_threads(weak_beams):
@@ -85,7 +84,7 @@ def test_the_tree_proves_what_the_labels_prove(seed, request, monkeypatch):
     best = wattplan.solve(problem)
     request.getfixturevalue("weak_beams")
     monkeypatch.setattr(tree, "MOST_BYTES", 10**9 * (seed % 2))
-    monkeypatch.setattr("wattplan.engine.machine.rules.WIDTH", 1)
+    monkeypatch.setattr("wattplan.engine.machine.nodes.WIDTH", 1)
     result = wattplan.solve(problem)
     assert (result.status, result.cost) == ("optimal", pytest.approx(best.cost))
 
@@ -135,7 +134,7 @@ def test_a_search_that_runs_out_of_memory_returns_its_best_plan(monkeypatch):
     monkeypatch.setattr(tree, "explore", no_memory)
     result = wattplan.solve(cases.plant(0, 40, 260))
     assert result.status == "feasible"
-    assert "memory" in result.notes[0]
+    assert "memory" in result.notes[-1]
     assert 0 < result.gap < 0.05
 
 
@@ -160,6 +159,22 @@ def test_negative_prices_are_noted():
     result = wattplan.solve(Problem([-1] * 10, cases.paper_machine(), [1, 1]))
     assert (result.cost, result.saving_share) == (-30, None)
     assert "start_cost" in result.notes[0]
+
+
+def test_cheap_last_slots_are_noted_unless_they_may_be_used():
+    problem = Problem([600, 600, 600, 200], Machine(power=100), [1])
+    assert 'set final = "any"' in wattplan.solve(problem).notes[0]
+    free = wattplan.solve(problem.changed(machines=Machine(power=100, final="any")))
+    assert (free.cost, free.notes) == (20_000, ())
+    assert wattplan.solve(problem.changed(prices=[200, 600, 600, 200])).notes == ()
+
+
+@METHODS
+@pytest.mark.parametrize(("second", "cost"), [(33.3333337, 19_000), (33.333333, 1000)])
+def test_a_limit_that_is_missed_by_rounding_binds(method, second, cost):
+    machines, jobs = [Machine("a", 66.666667), Machine("b", second)], [Job(name, 1, machine=name) for name in "ab"]
+    result = wattplan.solve(Problem([10, 550, 550, 550], machines, jobs, site=Site(power_limit=100)), method=method)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(cost))
 
 
 def test_prices_as_a_series_bring_their_clock():

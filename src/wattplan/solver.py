@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from numbers import Real
 
+import numpy as np
+
 from wattplan.base import disk
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted, suggestion
@@ -14,9 +16,9 @@ from wattplan.checker import Verdict, check
 from wattplan.engine.choose import METHODS, search_for
 from wattplan.engine.core.control import Control
 from wattplan.engine.core.search import Search, Task
-from wattplan.engine.kernels import jit
 from wattplan.engine.milp.proofs import programme_text
 from wattplan.model import Bill, Job, Option, Outcome, Placement, Problem, Progress, Reference, Schedule, Way
+from wattplan.model.levels import open_slots
 from wattplan.model.saving import compared
 from wattplan.model.values import one
 
@@ -40,7 +42,6 @@ def solve(
     one(problem, Problem, "problem")
     check_options(time_limit, method)
     reference = None if against is None else _given_reference(problem, against)
-    jit.prepare()
     control = Control(float(time_limit), threads)
     task = Task(control, keep_order, None, method)
     kept = None if start_from is None else _kept_plan(problem, start_from, task, stop)
@@ -75,7 +76,6 @@ def export(problem: Problem, path: str | os.PathLike[str], *, keep_order: bool =
     ending = os.path.splitext(disk.path_text(path))[1].lower()
     if ending not in (".mps", ".lp"):
         raise InputError(f"{path}: the ending names no format for a programme; use .mps or .lp")
-    jit.prepare()
     disk.write_bytes(path, programme_text(one(problem, Problem, "problem"), ending, keep_order))
 
 
@@ -91,17 +91,18 @@ def _kept_plan(problem: Problem, old: Schedule, task: Task, stop: threading.Even
     schedule = search.schedule()
     if schedule is None:
         return None
-    verdict = check(problem, Schedule([job._replace(option=None) for job in schedule.jobs], schedule.timeline))
+    verdict = check(problem, schedule._replace(jobs=[job._replace(option=None) for job in schedule.jobs]))
     return verdict if verdict.ok else None
 
 
 def _pinned(job: Job, ways: tuple[Way, ...], placed: Placement | None) -> Job:
     if placed is None or job.start is not None:
         return job
+    may_stretch = job.pauses or job.size is not None
     fitting = [
         Option(way.machine, way.duration, way.power)
         for way in ways
-        if placed.machine in (None, way.machine) and placed.end in (None, placed.start + way.duration)
+        if placed.machine in (None, way.machine) and (may_stretch or placed.end in (None, placed.start + way.duration))
     ]
     return replace(job, start=placed.start, options=fitting or job.options)
 
@@ -138,7 +139,8 @@ def _outcome(search: Search, kept: Verdict | None, reference: Reference | None) 
         same = abs(cost - bill.cost) <= search.tolerance.of(cost)
         reference = Reference(BACK_TO_BACK, bill.cost if same else float(f"{cost:.13g}"))
     status, bound = ("optimal", bill.cost) if proved else ("feasible", min(bound, bill.cost))
-    notes = _notes(problem, verdict) + (SHORT_OF_MEMORY,) * (search.control.short_of_memory and not proved)
+    notes = _negative_prices(problem, verdict) + _cheap_end(problem, verdict)
+    notes += (SHORT_OF_MEMORY,) * (search.control.short_of_memory and not proved)
     return Outcome(problem, status, verdict.schedule, bill, bound, search.method, reference=reference, notes=notes)
 
 
@@ -148,7 +150,7 @@ def _bill(verdict: Verdict) -> Bill:
     return verdict.bill
 
 
-def _notes(problem: Problem, verdict: Verdict) -> tuple[str, ...]:
+def _negative_prices(problem: Problem, verdict: Verdict) -> tuple[str, ...]:
     if problem.prices.min() >= 0 or verdict.schedule is None:
         return ()
     spans = zip(verdict.schedule.timeline, _bill(verdict).span_costs.tolist(), strict=True)
@@ -157,4 +159,27 @@ def _notes(problem: Problem, verdict: Verdict) -> tuple[str, ...]:
             "Negative prices pay for some start-ups or idling in this plan. "
             "If they wear the machine, give it a cost per start (start_cost).",
         )
+    return ()
+
+
+def _cheap_end(problem: Problem, verdict: Verdict) -> tuple[str, ...]:
+    """A word where work could save a hundredth of the cost in the last slots, which are kept for stopping."""
+    if problem.rules != "paper" or verdict.schedule is None:
+        return ()
+    last = max((problem.slots if job.deadline is None else job.deadline for job in problem.jobs), default=0)
+    for machine in problem.machines:
+        off = machine.modes[0]
+        work = [span for span in verdict.schedule.timeline if span.state == "on" and span.machine == machine.name]
+        first = max(problem.slots - off.shut_down.duration - off.min_stay, 0)
+        if machine.final is None and work and first < problem.slots and not machine.history:
+            is_open = open_slots(machine, problem.slots)[first:] & (np.arange(first, problem.slots) < last)
+            dearest = max(problem.prices[span.start : span.end].max() for span in work)
+            gain = (
+                np.maximum(dearest - problem.prices[first:], 0)[is_open].sum() * work[-1].power * problem.price_factor
+            )
+            if gain > 0.01 * abs(_bill(verdict).cost):
+                return (
+                    f"Power is cheap from {problem.when(first)} on, but {quoted(machine.name)} has to be off "
+                    'by the end. To let it work then, set final = "any", or plan a longer horizon.',
+                )
     return ()

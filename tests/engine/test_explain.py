@@ -4,9 +4,11 @@ import math
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import pytest
+
 import wattplan
 from tests import cases, naive
-from wattplan import Clock, Job, Problem, Site
+from wattplan import Clock, Job, Machine, Problem, Rate, Resource, Site, Stock, Wait
 
 
 def reason(problem, **options):
@@ -48,3 +50,53 @@ def test_every_random_problem_without_a_plan_gets_a_reason():
     reasons = [reason(problem) for problem in problems if naive.optimum(problem) == math.inf]
     assert len(reasons) > 15
     assert sum("mend" in text for text in reasons) > 0.9 * len(reasons)
+
+
+def test_a_full_horizon_names_the_final_state():
+    assert 'end in any state, with final = "any"' in reason(Problem([50] * 24, Machine(), [24]))
+
+
+def test_only_remedies_that_mend_the_whole_problem_are_offered():
+    jobs = [Job("A", 4, deadline=3), Job("B", 4, release=10, deadline=12)]
+    text = reason(Problem([1] * 20, Machine(), jobs))
+    assert "has its deadline" in text
+    assert "move the" not in text
+    assert "give the jobs a skip_cost" in text
+
+
+PAIR = [Machine("a"), Machine("b")]
+TANK = Machine("pump", None, rates=[Rate("on", 1, {"tank": 2})])
+
+
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        (
+            Problem([1] * 9, PAIR, [Job("A", 1, deadline=1), Job("B", 1, release=5, waits=[Wait("A", 0, 1)])]),
+            ['job "B" waits at most 1 slot after "A"', 'let job "B" after "A" wait at most 4 slots'],
+        ),
+        (
+            Problem([1] * 4, PAIR, [Job(name, 3, needs={"crew": 2}) for name in "AB"], resources=[Resource("crew", 3)]),
+            ['"crew" has a capacity of 3', 'raise the capacity of "crew" by 1'],
+        ),
+        (
+            Problem([1] * 4, Machine("oven", capacity=900), [Job("A", 3, size=500), Job("B", 3, size=600)]),
+            ['a charge of "oven" holds 900', 'raise the capacity of "oven" to 1100'],
+        ),
+        (
+            Problem([1] * 4, PAIR, [Job("A", 3), Job("B", 3, same_machine_as="A")]),
+            ['let job "B" run apart from "A"'],
+        ),
+        (
+            Problem([1] * 9, cases.paper_machine(closed=[(0, 3)], attended=True), [Job("A", 2, deadline=5)]),
+            ['let "m" start up and shut down unattended'],
+        ),
+        (
+            Problem([1] * 4, TANK, [], stocks=[Stock("tank", 10, 0, 8, demand=2, unit="t")]),
+            ['"tank" ends with 8 t at least', 'lower the final level of "tank" to 6 t'],
+        ),
+    ],
+)
+def test_a_plants_rules_are_named_with_their_remedies(problem, words):
+    text = reason(problem)
+    assert [word for word in words if word not in text] == [], text

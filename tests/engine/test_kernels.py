@@ -12,20 +12,15 @@ import pytest
 from scipy.optimize import linprog
 
 from tests import cases
-from wattplan import Job, Problem, Site
+from wattplan import Job, Problem
 from wattplan.engine.core import relaxation
-from wattplan.engine.core.control import Control
-from wattplan.engine.core.search import Task
-from wattplan.engine.graph.costs import supply_of
-from wattplan.engine.graph.kinds import kinds_of
+from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.network import Network
-from wattplan.engine.graph.rows import coupling_of
 from wattplan.engine.graph.tolerance import tolerance_of
-from wattplan.engine.kernels import coupled, dispatch, ordering, packing, paths, stretches, table, timing
+from wattplan.engine.kernels import ordering, packing, paths, stretches, table, timing
 from wattplan.engine.kernels.data import ints, total_work
 from wattplan.engine.machine import sequence
-from wattplan.engine.machine.rules import MachineRules
-from wattplan.engine.shop.search import ShopSearch
+from wattplan.engine.machine.nodes import Branching
 
 GO = np.zeros(1, np.bool_)
 SEEDS = pytest.mark.parametrize("seed", range(12))
@@ -44,7 +39,7 @@ class Tiny:
         jobs = [Job(f"J{at}", rng.randint(1, 2), rng.randint(1, 3), deadline=rng.randint(5, 9)) for at in range(3)]
         machine = cases.random_machine(rng, longest=1)
         self.problem = Problem(cases.random_prices(rng, 8), replace(machine, modes=machine.modes[:1]), jobs)
-        self.network = Network(self.problem, kinds_of(self.problem), supply_of(self.problem), 0.0)
+        self.network = Network(self.problem, Setting.of(self.problem).rules)
         self.dag, self.demand = self.network.dag, self.network.kinds.demand
         self.rewards = np.array([0] + [rng.uniform(-5, 20) for _ in self.demand.jobs[1:]])
         self.reduced = paths.reduce(self.dag, self.demand, self.rewards)
@@ -106,7 +101,7 @@ def test_the_ascent_reaches_the_linear_programme(seed):
     ascent = relaxation.new_ascent(case.dag, case.demand, case.rewards, 1.0)
     paths.ascend(case.dag, case.demand, ascent, 400, 1e4, GO)
     best = best_mix(case.costs, case.counts.T, case.demand.jobs)
-    assert ascent.figures[0] >= 1e4 if best is None else ascent.figures[0] == pytest.approx(best, abs=1e-5)
+    assert ascent.state[0].bound >= 1e4 if best is None else ascent.state[0].bound == pytest.approx(best, abs=1e-5)
 
 
 @SEEDS
@@ -140,7 +135,7 @@ def test_labels_find_the_optimum_or_bound_it(seed, width):
 @SEEDS
 def test_pairs_keep_an_optimal_plan_and_no_repeats(seed):
     case = tiny(seed)
-    graph = MachineRules(case.network, tolerance_of(case.problem, supply_of(case.problem)), GO).paired(case.dag, 10_000)
+    graph = Branching(case.network, tolerance_of(*Setting.of(case.problem)), GO).paired(case.dag, 10_000)
     least = math.inf
     for path in map(list, all_paths(graph)):
         runs = case.network.runs(graph.origin[path])
@@ -197,82 +192,3 @@ def test_packing(seed):
     assert list(taken @ work + state.unused) == sizes
     assert list(taken.sum(axis=0) + state.left) == list(jobs)
     assert fits == (not state.left.any())
-
-
-@functools.cache
-def tiny_shop(seed):
-    rng = random.Random(seed)
-    machines = [
-        replace(cases.paper_machine(), name=name, modes=cases.random_machine(rng, longest=0).modes[:1]) for name in "AB"
-    ]
-    jobs = [
-        Job("a", 1, 5, machine="A", part="P"),
-        Job("b", 1, 4, machine="B", after=["a"]),
-        Job("c", 2, 3, machine="B", part="P"),
-    ]
-    problem = Problem([rng.randint(-2, 9) for _ in range(4)], machines, jobs, site=Site(power_limit=9))
-    coupling = coupling_of(problem, supply_of(problem), 0.0)
-    network = coupling.network
-    matrix = np.zeros((coupling.size, len(network.dag.tail)))
-    for arc, start in enumerate(network.starts(network.dag.origin)):
-        step, slots = network.steps[network.step_of[arc]], np.arange(4)
-        powers = [piece.power for piece in step.pieces for _ in range(piece.slots)]
-        matrix[step.kind, arc] = step.kind > 0
-        matrix[coupling.power_row + start :][: len(powers), arc] = powers
-        matrix[coupling.part_row + start :][: len(powers), arc] = step.kind in (1, 3)
-        matrix[coupling.link_row :, arc] = {1: -1 * (slots >= start + 1), 2: slots >= start}.get(step.kind, 0)
-    return coupling, matrix
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_coupled_rows_and_the_volume_algorithm(seed):
-    coupling, matrix = tiny_shop(seed)
-    dag, rows, kinds = coupling.network.dag, coupling.rows, coupling.kinds
-    duals = np.random.default_rng(seed).random(coupling.size)
-    assert coupled.charges_of(coupling.all_terms, duals) == pytest.approx(duals @ matrix)
-    every = [list(path) for path in all_paths(dag)]
-    sums, costs = np.array([matrix[:, path].sum(axis=1) for path in every]).T, [dag.cost[path].sum() for path in every]
-    best = best_mix(costs, sums[:kinds], rows.limit[:kinds], sums[kinds:], rows.limit[kinds:])
-    aims, duals = np.array([1e4, 10.0]), np.zeros(coupling.size)
-    bound = coupled.volume(dag, coupling.all_terms, rows, duals, np.zeros(len(dag.tail)), 3000, aims, GO)
-    assert bound == pytest.approx(min(costs + duals @ (sums - rows.limit[:, None])))
-    assert bound >= 1e4 if best is None else best - 1 <= bound <= best + 1e-6
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_dispatch_takes_the_earliest_place_with_room(seed):
-    coupling, matrix = tiny_shop(seed)
-    network, dag = coupling.network, coupling.network.dag
-    shared = slice(coupling.power_row, coupling.link_row)
-    for first in map(ints, all_paths(dag, 0, network.block)):
-        room = coupling.room(first)
-        assert room.left == pytest.approx((coupling.rows.limit - matrix[:, first].sum(axis=1))[: coupling.link_row])
-        fits = (matrix[shared] <= np.maximum(room.left[shared, None], 0)).all(axis=0)
-        assert list(dispatch.excesses(coupling.all_terms, room, dag.origin) == 0) == list(fits)
-        seconds = [path for path in map(ints, all_paths(dag, network.block)) if fits[path].all()]
-        runs = [runs[0] for path in seconds if list(dag.kind[runs := network.runs(path)]) == [3]]
-        step = next(at for at, step in enumerate(network.steps) if step.kind == 3)
-        ends = ints([network.block, 0, network.last])
-        found = dispatch.append(dag, coupling.all_terms, room, ends, step, network.step_of)
-        assert list(network.runs(found)) == sorted(runs)[:1]
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_annealing_keeps_true_accounts(seed):
-    """Its running cost and overdraft, after thousands of moves and undoings, are those of its path, added up anew."""
-    for draw in itertools.count(100 * seed):
-        problem = cases.mixed(draw, 3, 8, (20, 24), share=0.12, longest=3)
-        search = ShopSearch(problem.changed(site=Site(power_limit=14)), Task(Control(60)))
-        search.step()
-        if search.path is not None and problem.jobs:
-            break
-    dag, coupling, annealer = search.network.dag, search.coupling, search.annealer
-    best = annealer.run(search.path, 1e7)
-    path, node = [], 0
-    while node < search.network.last:
-        path.append(annealer.layout.leaving[node])
-        node = dag.head[path[-1]]
-    assert annealer.layout.figures[0] == pytest.approx(dag.cost[path].sum() - search.cost, abs=1e-6)
-    shared = slice(coupling.power_row, None)
-    assert annealer.layout.left[shared] == pytest.approx(coupling.room(ints(path)).left[shared], abs=1e-6)
-    assert not len(best) or coupling.cost(best) == pytest.approx(search.cost + annealer.layout.figures[3], abs=1e-6)

@@ -1,42 +1,42 @@
 """Picks the search that suits a problem."""
 
 import graphlib
-from collections import Counter
 from dataclasses import replace
 
-from wattplan.engine.core.search import NoPlan, Search, Task
-from wattplan.engine.graph.costs import supply_of
+from wattplan.engine.core.search import NoPlan, Search, Setting, Task
 from wattplan.engine.machine.search import MachineSearch
+from wattplan.engine.milp.search import FlowSearch
 from wattplan.engine.peaks import PeakSearch
-from wattplan.engine.separate import SeparateSearch, independent_parts, site_couples
-from wattplan.engine.shop.search import FlowSearch, ShopSearch
+from wattplan.engine.rules import Charges, DemandCharge, Links, Skips
+from wattplan.engine.separate import SeparateSearch, independent_parts
 from wattplan.model import Problem
 
 METHODS = ("auto", "milp")
 
 
 def search_for(problem: Problem, task: Task) -> Search:
-    several, site = len(problem.machines) > 1, problem.site
-    shared_site = several and (site.demand_charge > 0 or site_couples(problem, supply_of(problem)))
-    if several and not shared_site and len(parts := independent_parts(problem)) > 1:
-        return SeparateSearch(problem, task, [search_for(part, task) for part in parts])
-    if task.keep_order and (several or task.method == "milp"):
-        chained = with_order_as_links(problem)
+    setting, alone = Setting.of(problem), len(problem.machines) == 1
+    if not alone and (parts := independent_parts(setting)):
+        return SeparateSearch(setting, task, [search_for(part, task) for part in parts])
+    if task.method == "auto" and (alone or not task.keep_order) and MachineSearch.keeps(setting):
+        return MachineSearch(setting, task)
+    if task.method == "auto" and alone and setting.only(Links, DemandCharge):
+        return PeakSearch(setting, task, lambda capped: search_for(capped, task))
+    if task.keep_order:
+        # Links are quicker than the rule of the order, but would keep jobs out of one charge, or force one to run.
+        chained = problem if setting.rule(Charges) or setting.rule(Skips) else with_order_as_links(problem)
         if chained is None:
-            return NoPlan(problem, task)
-        problem, task = chained, task._replace(keep_order=has_choice_of_machine(problem))
-    if task.method == "milp" or (several and task.keep_order):
-        return FlowSearch(problem, task)
-    if site.demand_charge:
-        return PeakSearch(problem, task, lambda capped: search_for(capped, task))
-    if several and (shared_site or _has_links(problem)):
-        return ShopSearch(problem, task)
-    return MachineSearch(problem, task)
+            return NoPlan(setting, task)
+        task = task._replace(keep_order=chained is problem or has_choice_of_machine(problem))
+        setting = Setting.of(chained, task.keep_order)
+    return FlowSearch(setting, task) if task.method == "milp" else _general(setting, task)
 
 
-def _has_links(problem: Problem) -> bool:
-    sizes = Counter(job.part for job in problem.jobs if job.part is not None)
-    return any(job.after for job in problem.jobs) or max(sizes.values(), default=0) > 1
+def _general(setting: Setting, task: Task) -> Search:
+    from wattplan.engine.shop.search import ShopSearch
+    from wattplan.engine.shop.small import SmallShopSearch
+
+    return SmallShopSearch(setting, task) if SmallShopSearch.keeps(setting) else ShopSearch(setting, task)
 
 
 def has_choice_of_machine(problem: Problem) -> bool:

@@ -1,18 +1,18 @@
 """Why a problem has no plan: a small set of jobs and limits that collide, and what would mend it."""
 
+import math
 import threading
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-import numpy as np
-
+from wattplan.base.errors import InputError
 from wattplan.base.text import counted, listed, quoted
 from wattplan.engine.choose import search_for
-from wattplan.engine.collisions import Case, Limit, limits_of
 from wattplan.engine.core.control import Control
-from wattplan.engine.core.search import Task
-from wattplan.engine.graph.costs import most_power
+from wattplan.engine.core.search import Setting, Task
+from wattplan.engine.graph.limits import Draft, Limit
+from wattplan.engine.kernels.jit import clock
+from wattplan.engine.rules import RULES, GivenOrder
 from wattplan.model import Problem
 
 T = TypeVar("T")
@@ -21,44 +21,73 @@ MOST_SECONDS = 10.0
 MOST_LISTED = 10
 
 
-class _Judge:
-    """Answers whether a case has a plan: True, False, or None where its share of the time did not tell."""
+class _Cases:
+    """Variants of a problem without its costs, and whether they have a plan: None where their time did not tell."""
 
-    def __init__(self, seconds: float, stop: threading.Event | None) -> None:
-        self.deadline, self.stop = time.perf_counter() + min(max(seconds, 0.3), MOST_SECONDS), stop
+    def __init__(self, problem: Problem, keep_order: bool, seconds: float, stop: threading.Event | None) -> None:
+        self.keep_order, self.stop, self.deadline = keep_order, stop, clock() + min(max(seconds, 0.3), MOST_SECONDS)
+        draft, setting = Draft(problem, keep_order), Setting.of(problem)
+        for rule in setting.rules:
+            rule.without_costs(draft)
+        self.whole = draft.made()
+        rules = [GivenOrder(problem, setting.supply)] * keep_order + [rule(problem, setting.supply) for rule in RULES]
+        now = max((span.end for machine in problem.machines for span in machine.history), default=0)
+        # A job that has begun is a fact. Without one that fills or drains a stock, the rest may be no easier.
+        self.open = {job.name for job in problem.jobs if not now or job.start is None or job.start >= now}
+        self.loose = [job.name for job in problem.jobs if not (job.takes or job.makes) and job.name in self.open]
+        own = [limit for rule in rules for limit in rule.limits() if limit.job is None or limit.job in self.open]
+        self.limits = sorted((limit for limit in own if limit.text), key=lambda limit: limit.job is not None)
+        self.offers = [limit for limit in own if not limit.text][::-1]
 
-    def __call__(self, case: Case) -> bool | None:
-        left = self.deadline - time.perf_counter()
+    def draft(self, limits: Sequence[Limit], jobs: Sequence[str]) -> Draft:
+        """With only these limits and these of the loose jobs."""
+        draft, kept = Draft(self.whole, self.keep_order), set(limits)
+        draft.leave_out(set(self.loose) - set(jobs))
+        for limit in self.limits:
+            if limit not in kept:
+                limit.drop(draft)
+        return draft
+
+    def has_plan(self, draft: Draft) -> bool | None:
+        left = self.deadline - clock()
         if left <= 0 or (self.stop and self.stop.is_set()):
             return None
         control = Control(min(left, MOST_SECONDS / 10))
-        search = search_for(case.problem(), Task(control, case.keep_order))
-        search.run(stop=self.stop)
-        self.deadline *= not control.interrupted
-        return True if search.cost < np.inf else False if search.proved else None
+        try:
+            search = search_for(draft.made(), Task(control, draft.keep_order))
+            search.run(stop=self.stop, until=lambda: search.cost < math.inf)
+        except InputError:  # the variant is past a limit of size
+            return None
+        self.deadline = -math.inf if control.interrupted else self.deadline
+        return True if search.cost < math.inf else False if search.proved else None
+
+    def collides(self, limits: Sequence[Limit], jobs: Sequence[str]) -> bool:
+        return self.has_plan(self.draft(limits, jobs)) is False
 
 
 def explain(problem: Problem, keep_order: bool, seconds: float, stop: threading.Event | None = None) -> str:
     """Takes away limits and jobs for as long as what is left is proved to have no plan either."""
-    judge, whole = _Judge(seconds, stop), Case.of(problem, keep_order)
-    case = whole.keeping(_needed(limits_of(whole), lambda kept: judge(whole.keeping(kept)) is False))
-    if limits_of(case):
-        jobs = _needed(case.open_jobs(), lambda names: judge(case.with_jobs(names)) is False)
-        fewer = case.with_jobs(jobs)
-        case = fewer.keeping(_needed(limits_of(fewer), lambda kept: judge(fewer.keeping(kept)) is False))
-    limits = limits_of(case)
-    lines = [
-        _collision(case, bool(limits) or any(machine.history for machine in problem.machines)),
-        *(f"- {limit.text(case)}" for limit in limits[:MOST_LISTED]),
-    ]
-    if past := [span.end for machine in problem.machines for span in machine.history]:
+    cases = _Cases(problem, keep_order, seconds, stop)
+    end, cases.deadline = cases.deadline, (clock() + 2 * cases.deadline) / 3  # a third of the time is for the remedies
+    limits, jobs = _needed(cases.limits, lambda kept: cases.collides(kept, cases.loose)), cases.loose
+    if limits:
+        jobs = _needed(jobs, lambda names: cases.collides(limits, names))
+        limits = _needed(limits, lambda kept: cases.collides(kept, jobs))
+    cases.deadline = end if cases.deadline > -math.inf else cases.deadline
+    colliding = cases.draft(limits, jobs).made()
+    past = [span.end for machine in problem.machines for span in machine.history]
+    lines = [_collision(colliding, cases.open, bool(limits or past))]
+    lines += [f"- {limit.text(colliding) if callable(limit.text) else limit.text}" for limit in limits[:MOST_LISTED]]
+    if past:
         lines.append(f"- what has happened by {problem.when(max(past))} stays as it is")
     if len(limits) > MOST_LISTED:
         lines.append(f"- and {len(limits) - MOST_LISTED} more")
-    mends = list(_mends(case, whole, limits[:MOST_LISTED], judge))
+    mends = [mend for limit in limits[:MOST_LISTED] + cases.offers if (mend := _mend(cases, limit))]
     if len(mends) == 1:
         return "\n".join([*lines, f"To mend it, {mends[0]}."])
-    return "\n".join([*lines, "Any one of these mends it:", *(f"- {mend}" for mend in mends)] if mends else lines)
+    if not mends:
+        return "\n".join([*lines, "No single change was found that mends it: ease one of these, and plan again."])
+    return "\n".join([*lines, "Any one of these mends it:", *(f"- {mend}" for mend in mends)])
 
 
 def _needed(items: list[T], collide: Callable[[list[T]], bool]) -> list[T]:
@@ -73,20 +102,14 @@ def _needed(items: list[T], collide: Callable[[list[T]], bool]) -> list[T]:
     return items
 
 
-def _collision(case: Case, limited: bool) -> str:
-    problem, names = case.problem(), case.open_jobs()
-    horizon = f"the horizon of {problem.how_long(problem.slots)}"
+def _collision(problem: Problem, open_jobs: set[str], limited: bool) -> str:
+    jobs = [(job.name, ways) for job, ways in zip(problem.jobs, problem.ways, strict=True) if job.name in open_jobs]
+    names, horizon = [name for name, _ in jobs], f"the horizon of {problem.how_long(problem.slots)}"
     if not names:
-        return (
-            f"Even with no job to plan, these limits cannot be kept in {horizon}:"
-            if limited
-            else f"The machines cannot reach their final state in {horizon}."
-        )
-    work = sum(
-        min(way.duration for way in ways)
-        for job, ways in zip(problem.jobs, problem.ways, strict=True)
-        if job.name in names
-    )
+        if limited:
+            return f"Even with no job to plan, these limits cannot be kept in {horizon}:"
+        return f"The machines cannot reach their final state in {horizon}."
+    work = sum(min(way.duration for way in ways) for _, ways in jobs)
     who = f"Job {quoted(names[0])} takes" if len(names) == 1 else f"Jobs {listed(names)} take"
     who = who if limited or len(names) == 1 else f"The {counted(len(names), 'job')} take"
     fit = "does" if len(names) == 1 else "do"
@@ -94,38 +117,22 @@ def _collision(case: Case, limited: bool) -> str:
     return f"{text} under these limits:" if limited else f"{text}."
 
 
-def _mends(case: Case, whole: Case, limits: list[Limit], judge: _Judge) -> Iterator[str]:
-    """Each is tried on the whole problem first, and then on the collision alone."""
-    problem = whole.source
-    most = 2 * problem.slots + sum(max(way.duration for way in ways) for ways in problem.ways) + _transitions(problem)
-    for limit in [*limits, Limit("horizon")]:
-        steps = (
-            round(10 * (most_power(problem) + problem.site.per_slot("load", problem.slots).max())) + 1
-            if limit.key == "power_limit"
-            else most
-        )
-        for target, remark in (whole, ""), (case, " (other limits then still collide)"):
-            amount = _least(target, limit, steps if limit.is_gradual else 1, judge)
-            if amount:
-                yield limit.mend(target, amount) + remark
-                break
+def _mend(cases: _Cases, limit: Limit) -> str | None:
+    """The least change of one limit with which the whole problem has been solved."""
 
+    def mends(change: Callable[..., object], *notches: int) -> bool:
+        draft = Draft(cases.whole, cases.keep_order)
+        change(draft, *notches)
+        return bool(cases.has_plan(draft))
 
-def _transitions(problem: Problem) -> int:
-    modes = [mode for machine in problem.machines for mode in machine.modes]
-    changes = [change.duration for machine in problem.machines for change in machine.changeovers]
-    longest = max(mode.start_up.duration + mode.shut_down.duration + mode.min_stay for mode in modes)
-    return 2 * longest + max(changes, default=0) * len(problem.jobs) + 2
-
-
-def _least(case: Case, limit: Limit, most: int, judge: _Judge) -> int | None:
-    """The least easing of a limit that is known to give a plan."""
+    if (easing := limit.by_degrees) is None:
+        return limit.remedy if mends(limit.drop) else None
     low, high = 0, 1
-    while not judge(case.eased(limit, high)):
-        if high >= most:
+    while not mends(easing.ease, high):
+        if high >= easing.most:
             return None
-        low, high = high, min(4 * high, most)
+        low, high = high, min(4 * high, easing.most)
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (low, middle) if judge(case.eased(limit, middle)) else (middle, high)
-    return high
+        low, high = (low, middle) if mends(easing.ease, middle) else (middle, high)
+    return easing.remedy(high)

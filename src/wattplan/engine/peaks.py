@@ -1,4 +1,4 @@
-"""A demand charge, by branching on the peak: under a cap on the peak, the charge is out of the problem."""
+"""A demand charge on one machine, by branching on the peak: under a cap on it, the charge is out of the problem."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wattplan.engine.core.search import Search, Task
+from wattplan.engine.core.search import Search, Setting, Task
 from wattplan.model import Problem, Schedule
 
 STEP = 4e-9  # kW: two peaks closer than this are one
@@ -25,8 +25,8 @@ class _Range:
 
 
 class PeakSearch(Search):
-    def __init__(self, problem: Problem, task: Task, capped: Callable[[Problem], Search]) -> None:
-        super().__init__(problem, task)
+    def __init__(self, setting: Setting, task: Task, capped: Callable[[Problem], Search]) -> None:
+        super().__init__(setting, task)
         self.capped = capped
         self.best: Schedule | None = None
 

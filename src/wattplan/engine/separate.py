@@ -2,39 +2,37 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 
-from wattplan.engine.core.search import Search, Task
-from wattplan.engine.graph.costs import Supply, most_power
+from wattplan.engine.core.search import Search, Setting, Task
 from wattplan.model import Problem, Schedule
 
 
-def site_couples(problem: Problem, supply: Supply) -> bool:
-    return bool(supply.surplus.any()) or most_power(problem) > supply.room.min()
-
-
-def independent_parts(problem: Problem) -> list[Problem]:
-    """The groups of machines that share no job, no part and no link between jobs, each with its jobs."""
+def independent_parts(setting: Setting) -> list[Problem]:
+    """The groups of machines that share no job and that no rule couples, each with its jobs. None for a single one."""
+    problem = setting.problem
     group = {machine.name: {machine.name} for machine in problem.machines}
-    home = {job.name: ways[0].machine for job, ways in zip(problem.jobs, problem.ways, strict=True)}
-    parts: dict[str, str] = {}
-    for job, ways in zip(problem.jobs, problem.ways, strict=True):
-        others = [way.machine for way in ways] + [home[name] for name in job.after]
-        for other in others if job.part is None else [*others, parts.setdefault(job.part, home[job.name])]:
-            if group[other] is not group[home[job.name]]:
-                joined = group[other] | group[home[job.name]]
-                group.update(dict.fromkeys(joined, joined))
+    home = [ways[0].machine for ways in problem.ways]
+    choices = ([way.machine for way in ways] for ways in {id(ways): ways for ways in problem.ways}.values())
+    for members in chain(choices, *(rule.couples() for rule in setting.rules)):
+        names = {home[member] if isinstance(member, int) else member for member in members}
+        if names and not names <= group[next(iter(names))]:
+            joined = set[str]().union(*(group[name] for name in names))
+            group.update(dict.fromkeys(joined, joined))
+    groups = list({id(names): names for names in group.values()}.values())
     return [
         problem.changed(
             machines=[machine for machine in problem.machines if machine.name in names],
-            jobs=[job for job in problem.jobs if home[job.name] in names],
+            jobs=[job for job, machine in zip(problem.jobs, home, strict=True) if machine in names],
+            lines=[line for line in problem.lines if names.issuperset(line.machines)],
         )
-        for names in {id(names): names for names in group.values()}.values()
+        for names in groups * (len(groups) > 1)
     ]
 
 
 class SeparateSearch(Search):
-    def __init__(self, problem: Problem, task: Task, parts: list[Search]) -> None:
-        super().__init__(problem, task)
+    def __init__(self, setting: Setting, task: Task, parts: list[Search]) -> None:
+        super().__init__(setting, task)
         self.parts = parts
 
     def schedule(self) -> Schedule | None:

@@ -7,7 +7,6 @@ from wattplan import solver
 from wattplan.engine.choose import search_for
 from wattplan.engine.core.control import Control
 from wattplan.engine.core.search import Search, Task
-from wattplan.engine.kernels import jit
 from wattplan.model import Outcome, Problem, Schedule
 from wattplan.model.values import settle
 
@@ -45,17 +44,10 @@ def any_plan(problem: Problem, options: Options) -> tuple[Schedule | None, bool]
 
 
 def _search_until(problem: Problem, options: Options, is_enough: Callable[[Search], bool]) -> Search:
-    jit.prepare()
     control = Control(options.time_limit, 1)
     uncharged = problem.changed(site=replace(problem.site, demand_charge=0.0))  # the same plans, by a simpler search
     search = search_for(uncharged, Task(control, options.keep_order))
-
-    def work() -> None:
-        search.step()
-        while not search.finished and not is_enough(search):
-            search.step()
-
-    control.supervise(work, lambda: None, None)
+    search.run(until=lambda: is_enough(search))
     if control.interrupted:
         raise KeyboardInterrupt
     return search

@@ -13,6 +13,7 @@ from wattplan.base import limits
 from wattplan.base.errors import InputError, collect_warnings
 from wattplan.base.text import quoted
 from wattplan.engine.kernels import jit
+from wattplan.engine.kernels.ahead import ONE_MACHINE
 from wattplan.studies.cluster import Cluster
 from wattplan.studies.processes import Processes
 
@@ -69,7 +70,7 @@ class Crew:
             return Cluster(self.scheduler)
         if self.workers == 0:
             return _Here()
-        jit.prepare()  # else every worker would compile the same kernels
+        jit.prepare(*ONE_MACHINE)  # else every worker would compile the same kernels
         return Processes(self.workers or _cores())
 
 

@@ -1,11 +1,12 @@
 """Runs a search in threads, while the caller's thread watches the clock and listens for Ctrl-C."""
 
 import threading
-import time
 from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
+
+from wattplan.engine.kernels.jit import clock
 
 T = TypeVar("T")
 
@@ -17,7 +18,7 @@ class Control:
     """What all parts of one search share. Kernels read `flag`, since they see neither clocks nor signals."""
 
     def __init__(self, time_limit: float, threads: int = 2) -> None:
-        self.began = time.perf_counter()
+        self.began = clock()
         self.time_limit = time_limit
         self.threads = threads
         self.flag = np.zeros(1, np.bool_)
@@ -29,7 +30,7 @@ class Control:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self.began
+        return clock() - self.began
 
     @property
     def remaining(self) -> float:
@@ -44,7 +45,7 @@ class Control:
 
     def supervise(self, work: Callable[[], None], tick: Callable[[], None], stop: threading.Event | None) -> None:
         """Runs `work` until it ends, time is up or the user stops it. Work that is slow to stop is left behind."""
-        task = _Task(work)
+        task = Worker(work)
         try:
             while not task.done.wait(min(POLL_SECONDS, max(self.remaining, 0.01))) and self.remaining > 0:
                 if stop is not None and stop.is_set():
@@ -61,7 +62,7 @@ class Control:
         """Runs jobs that share nothing that changes, so the number of threads never alters a result."""
         if self.threads < 2:
             return [job() for job in jobs]
-        tasks = [_Task(job) for job in jobs[1:]]
+        tasks = [Worker(job) for job in jobs[1:]]
         try:
             first = jobs[0]()
         finally:
@@ -70,7 +71,9 @@ class Control:
         return [first, *(task.result() for task in tasks)]
 
 
-class _Task(threading.Thread, Generic[T]):
+class Worker(threading.Thread, Generic[T]):
+    """Does a job in a thread of its own, from the moment that it is made."""
+
     def __init__(self, job: Callable[[], T]) -> None:
         super().__init__(name="wattplan", daemon=False)
         self.job, self.done = job, threading.Event()
@@ -89,6 +92,7 @@ class _Task(threading.Thread, Generic[T]):
             self.done.set()
 
     def result(self) -> T:
+        self.done.wait()
         if self.error:
             raise self.error
         return self.value

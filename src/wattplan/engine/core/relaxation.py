@@ -8,7 +8,7 @@ from wattplan.engine.kernels import labels, paths, table
 from wattplan.engine.kernels.data import Dag, Demand, Reduced, WorkTable, dag_of, ints, part_of, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
 
-LABEL_BYTES = 300_000_000
+LABEL_BYTES = 300_000_000  # for one beam, so that a search stays under 1 GB
 
 
 def bound_of(reduced: Reduced) -> float:
@@ -23,12 +23,12 @@ def through(dag: Dag, reduced: Reduced) -> Floats:
 def new_ascent(dag: Dag, demand: Demand, rewards: Floats, step: float) -> paths.Ascent:
     """A long job's reward has further to go than a short one's."""
     shape = np.diag(np.sqrt(demand.work / demand.work.mean()))
-    figures = np.array([-np.inf, step, np.inf, 0])
-    return paths.Ascent(rewards.copy(), rewards.copy(), np.zeros(len(rewards)), shape, np.zeros(len(dag.tail)), figures)
+    state = np.array([(-np.inf, step, np.inf, 0)], paths.CLIMB)
+    return paths.Ascent(rewards.copy(), rewards.copy(), np.zeros(len(rewards)), shape, np.zeros(len(dag.tail)), state)
 
 
 def mean_flow(ascent: paths.Ascent) -> Floats:
-    count = float(ascent.figures[3])
+    count = float(ascent.state[0].paths)
     return ascent.flow / max(count * (count + 1) / 2, 1)
 
 
@@ -142,7 +142,7 @@ def solve_small(
         step = 0.1 * min(cutoff - bound_of(reduced), 10 * float(np.abs(dag.cost).max(initial=1e-9)))
         ascent = new_ascent(dag, demand, rewards, step)
         paths.ascend(dag, demand, ascent, passes, cutoff, stop)
-        rewards, effort = ascent.best, effort + 2 * float(ascent.figures[3]) * len(dag.tail)
+        rewards, effort = ascent.best, effort + 2 * float(ascent.state[0].paths) * len(dag.tail)
         reduced = paths.reduce(dag, demand, rewards)
     if bound_of(reduced) >= cutoff:
         return Beam(ints([]), cutoff, effort), rewards

@@ -4,12 +4,16 @@ import math
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from wattplan.engine.core.control import Control
-from wattplan.engine.graph.costs import supply_of
+from wattplan.engine.graph.rule import Rule
+from wattplan.engine.graph.supply import Supply, supply_of
 from wattplan.engine.graph.tolerance import tolerance_of
+from wattplan.engine.rules import rules_of
 from wattplan.model import Problem, Schedule
+
+R = TypeVar("R", bound=Rule)
 
 
 class Task(NamedTuple):
@@ -19,17 +23,37 @@ class Task(NamedTuple):
     method: str = "auto"
 
 
+class Setting(NamedTuple):
+    """A problem, and the rules in force in it."""
+
+    problem: Problem
+    supply: Supply
+    rules: list[Rule]
+
+    @classmethod
+    def of(cls, problem: Problem, in_order: bool = False) -> "Setting":
+        supply = supply_of(problem)
+        return cls(problem, supply, rules_of(problem, supply, in_order))
+
+    def rule(self, kind: type[R]) -> R | None:
+        return next((rule for rule in self.rules if isinstance(rule, kind)), None)
+
+    def only(self, *kept: type[Rule]) -> bool:
+        """Whether all rules that have rows are among these. Any path keeps the others."""
+        return all(isinstance(rule, kept) for rule in self.rules if rule.has_rows)
+
+
 class Search(ABC):
     """`cost` and `bound` include the nudges of `Tolerance`. A proof without a plan shows that there is none."""
 
-    def __init__(self, problem: Problem, task: Task) -> None:
-        self.problem, self.task, self.control = problem, task, task.control
-        self.supply = supply_of(problem)
-        self.tolerance = tolerance_of(problem, self.supply)
+    def __init__(self, setting: Setting, task: Task) -> None:
+        self.setting, self.task, self.control = setting, task, task.control
+        self.problem, self.supply, self.rules = setting
+        self.tolerance = tolerance_of(*setting)
         self.cost, self.bound = math.inf, -self.tolerance.ceiling
         self.method = "shortest path"
         self.back_to_back: float | None = None  # the cost of running each job as early as it can
-        self.exhausted = False
+        self.exhausted, self._lock = False, threading.RLock()
         self._stages: Iterator[None] | None = None
 
     @abstractmethod
@@ -67,7 +91,8 @@ class Search(ABC):
         return self.proved or self.exhausted or self.control.stopped
 
     def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
+        with self._lock:
+            self.bound = max(self.bound, bound)
 
     def step(self) -> None:
         """A search that runs out of memory ends, and keeps its best plan and bound."""
@@ -81,17 +106,22 @@ class Search(ABC):
         if self.finished:  # the stages refer back to the search, and would hold its arrays until the next collection
             self._stages = iter(())
 
-    def run(self, tick: Callable[[], None] = lambda: None, stop: threading.Event | None = None) -> None:
-        """Searches until it is finished, time is up or the user stops it; `tick` is called meanwhile."""
+    def run(
+        self,
+        tick: Callable[[], None] = lambda: None,
+        stop: threading.Event | None = None,
+        until: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """Searches until it is finished or has enough, time is up or the user stops it; `tick` is called meanwhile."""
 
         def work() -> None:
             self.step()
-            while not self.finished:
+            while not (self.finished or until()):
                 self.step()
 
         if self.begins_quickly:  # most such problems are then solved, and a thread would cost more than they do
             self.control.shielded(self.step)
-        if not self.finished:
+        if not (self.finished or until()):
             self.control.supervise(work, tick, stop)
 
 

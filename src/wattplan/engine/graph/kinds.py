@@ -1,6 +1,7 @@
 """Sorts the jobs into kinds. Jobs of one kind can take each other's places."""
 
-import graphlib
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,28 @@ from wattplan.engine.kernels.jit import Ints
 from wattplan.model import Job, Problem, Way
 
 
-class Kind(NamedTuple):
+@dataclass(slots=True)
+class Kind:
     jobs: list[int]  # positions in the problem, in the order given
     job: Job  # the first of them
     ways: tuple[Way, ...]
-    release: int  # this and the deadline allow for pins, and for the jobs before and after
+    work: int  # the fewest slots that it takes
+    release: int  # the rules narrow this, the latest start and the deadline
+    latest: int
     deadline: int
+
+    @property
+    def is_optional(self) -> bool:
+        return self.job.skip_cost is not None
+
+
+class Link(NamedTuple):
+    """The least and the most slots from the end of one kind's job to the start of another's."""
+
+    earlier: int
+    later: int
+    least: int = 0
+    most: int | None = None
 
 
 class Kinds(NamedTuple):
@@ -24,28 +41,41 @@ class Kinds(NamedTuple):
     all: list[Kind]
     of_job: Ints
     demand: Demand
+    links: list[Link]
+
+    def named(self) -> dict[str, int]:
+        """The kinds by their first jobs' names."""
+        return {kind.job.name: number for number, kind in enumerate(self.all, 1)}
 
 
-def kinds_of(problem: Problem, apart: bool = False) -> Kinds:
-    """With `apart`, each job is a kind of its own."""
-    linked = {name for job in problem.jobs if job.after for name in (job.name, *job.after)}
-    families = any(machine.changeovers for machine in problem.machines)
-    numbers: dict[object, int] = {}
-    kinds: list[Kind] = []
-    of_job = []
-    for at, (job, ways) in enumerate(zip(problem.jobs, problem.ways, strict=True)):
-        alike = ways, job.release, job.deadline, job.due, job.late_cost, job.start, job.part, families and job.family
-        number = numbers.setdefault(at if apart or job.name in linked or job.move_cost else alike, len(kinds))
+def kinds_of(problem: Problem, traits: Iterable[Iterable[Hashable]]) -> Kinds:
+    """Each of the `traits` has a value for each job. Jobs are alike if all these and their ways are."""
+    numbers: dict[Hashable, int] = {}
+    kinds, of_job, slots = list[Kind](), [], problem.slots
+    for at, alike in enumerate(zip(problem.ways, *traits, strict=True)):
+        number = numbers.setdefault(alike, len(kinds))
         if number == len(kinds):
-            kinds.append(Kind([], job, ways, *_window(job, ways, problem.slots)))
+            work = min(*(way.duration for way in alike[0]), slots + 1)
+            kinds.append(Kind([], problem.jobs[at], alike[0], work, 0, slots, slots))
         kinds[number].jobs.append(at)
         of_job.append(number + 1)
-    work = [0, *(min(min(way.duration for way in kind.ways), problem.slots + 1) for kind in kinds)]
-    named = {kind.job.name: number for number, kind in enumerate(kinds, 1)}
-    before = [[], *([named[name] for name in kind.job.after] for kind in kinds)]
-    if linked:
-        _narrow(kinds, before, work)
-    return Kinds(kinds, ints(of_job), demand_of([0, *(len(kind.jobs) for kind in kinds)], work, before))
+    links = _links(kinds, slots)
+    before: list[list[int]] = [[] for _ in range(len(kinds) + 1)]
+    for link in links:
+        before[link.later].append(link.earlier)
+    jobs, work_of = [0, *(len(kind.jobs) for kind in kinds)], [0, *(kind.work for kind in kinds)]
+    return Kinds(kinds, ints(of_job), demand_of(jobs, work_of, before), links)
+
+
+def _links(kinds: list[Kind], slots: int) -> list[Link]:
+    """A wait past the horizon is as good as any longer one."""
+    named, links = {kind.job.name: number for number, kind in enumerate(kinds, 1)}, []
+    for later, kind in enumerate(kinds, 1):
+        waits = {wait.job: wait for wait in kind.job.waits}
+        for name in kind.job.after:
+            least, most = (waits[name].min_wait, waits[name].max_wait) if name in waits else (0, None)
+            links.append(Link(named[name], later, min(least, slots), None if most is None or most >= slots else most))
+    return links
 
 
 def demand_of(jobs: object, work: object, before: list[list[int]]) -> Demand:
@@ -56,22 +86,3 @@ def demand_of(jobs: object, work: object, before: list[list[int]]) -> Demand:
 def earlier_kinds(demand: Demand) -> list[list[int]]:
     first, before = demand.first_before.tolist(), demand.before.tolist()
     return [before[first[kind] : first[kind + 1]] for kind in range(len(demand.jobs))]
-
-
-def _window(job: Job, ways: tuple[Way, ...], slots: int) -> tuple[int, int]:
-    release, deadline = max(job.release or 0, 0), slots if job.deadline is None else min(job.deadline, slots)
-    if job.start is not None:
-        return max(release, job.start), min(deadline, job.start + max(way.duration for way in ways))
-    return release, deadline
-
-
-def _narrow(kinds: list[Kind], before: list[list[int]], work: list[int]) -> None:
-    order = [kind for kind in graphlib.TopologicalSorter(dict(enumerate(before))).static_order() if kind]
-    for later in order:
-        for earlier in before[later]:
-            release = max(kinds[later - 1].release, kinds[earlier - 1].release + work[earlier])
-            kinds[later - 1] = kinds[later - 1]._replace(release=release)
-    for later in reversed(order):
-        for earlier in before[later]:
-            deadline = min(kinds[earlier - 1].deadline, kinds[later - 1].deadline - work[later])
-            kinds[earlier - 1] = kinds[earlier - 1]._replace(deadline=deadline)

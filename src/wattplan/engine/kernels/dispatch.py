@@ -1,58 +1,40 @@
-"""Fits one machine's arcs into what the other machines leave of the shared rows."""
+"""Fits one machine's arcs into what the other machines leave of the capacities."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from wattplan.engine.kernels.coupled import Terms
 from wattplan.engine.kernels.data import Dag
-from wattplan.engine.kernels.jit import Floats, Ints, helper, kernel
+from wattplan.engine.kernels.jit import Flags, Floats, Ints, helper, kernel
+from wattplan.engine.kernels.tallies import Terms, entries
 
 
 class Room(NamedTuple):
-    """What is left of each row, and the cost of each unit beyond that, which is endless for a hard limit."""
-
-    left: Floats
-    penalty: Floats
-    first: int  # only the rows first:last count
-    last: int
+    terms: Terms
+    step_of: Ints  # for each arc
+    start_of: Ints
+    left: Floats  # of each entry
 
 
 @helper
-def _excess(terms: Terms, room: Room, arc: int) -> float:
-    total = 0.0
-    for term in range(terms.first[arc], terms.first[arc + 1]):
-        for row in range(max(terms.low[term], room.first), min(terms.high[term], room.last)):
-            beyond = terms.weight[term] - max(room.left[row], 0.0)
-            total += room.penalty[row] * beyond if beyond > 0 else 0.0
-    return total
+def _fits(room: Room, arc: int) -> bool:
+    step = room.step_of[arc]
+    for at in range(room.terms.first[step], room.terms.first[step + 1]):
+        low, high = entries(room.terms, at, room.start_of[arc])
+        for entry in range(low, high):
+            if room.terms.terms[at].weight > room.left[entry]:
+                return False
+    return True
 
 
 @kernel
-def excesses(terms: Terms, room: Room, arcs: Ints) -> Floats:
-    """What each arc costs beyond its own cost."""
-    costs = np.empty(len(arcs))
-    for at in range(len(arcs)):
-        costs[at] = _excess(terms, room, arcs[at])
-    return costs
+def append(dag: Dag, room: Room, begin: int, soonest: int, end: int, wanted: Flags) -> Ints:
+    """A path from node `begin` to `end` that takes a `wanted` step as early as it can, from node `soonest` on.
 
-
-@kernel
-def usage(terms: Terms, arcs: Ints, sign: float, sums: Floats) -> None:
-    """Adds the arcs' share of each row to `sums`, or with sign -1 takes it away."""
-    for arc in arcs:
-        for term in range(terms.first[arc], terms.first[arc + 1]):
-            for row in range(terms.low[term], min(terms.high[term], len(sums))):
-                sums[row] += sign * terms.weight[term]
-
-
-@kernel
-def append(dag: Dag, terms: Terms, room: Room, ends: Ints, step: int, step_of: Ints) -> Ints:
-    """A path from node ends[0] to ends[2] that runs `step` as early as it can, but from node ends[1] at the soonest.
-
-    With step -1 it runs no job. No arcs mean that there is no such path.
+    onward[v] is the cheapest way from v to the end by moves that fit, and best[v] that from the beginning to v. If no
+    step is wanted, the path has only moves. No arcs mean that there is no such path.
     """
-    begin, size = ends[0], ends[2] - ends[0] + 1
+    size, has_job = end - begin + 1, wanted.any()
     onward, chosen = np.empty(size), np.zeros(size, np.int32)
     best, came, path = np.empty(size), np.empty(size, np.int32), np.empty(size, np.int32)
     onward[:], best[:] = np.inf, np.inf
@@ -62,22 +44,22 @@ def append(dag: Dag, terms: Terms, room: Room, ends: Ints, step: int, step_of: I
             if dag.kind[arc]:
                 break
             value = dag.cost[arc] + onward[dag.head[arc] - begin]
-            value += _excess(terms, room, arc) if value < onward[node] else 0.0
-            if value < onward[node]:
+            if value < onward[node] and _fits(room, arc):
                 onward[node], chosen[node] = value, arc
     run = -1
-    for node in range(size - 1 if step >= 0 else 0):
+    for node in range(size - 1 if has_job else 0):
         for arc in range(dag.first[begin + node], dag.first[begin + node + 1] if best[node] < np.inf else 0):
             head = dag.head[arc] - begin
             if dag.kind[arc] == 0:
-                value = best[node] + dag.cost[arc] + _excess(terms, room, arc)
-                if value < best[head]:
-                    best[head], came[head] = value, arc
-            elif step_of[arc] == step and begin + node >= ends[1] and onward[head] + _excess(terms, room, arc) < np.inf:
-                run = arc
+                if best[node] + dag.cost[arc] < best[head] and _fits(room, arc):
+                    best[head], came[head] = best[node] + dag.cost[arc], arc
+            elif begin + node < soonest:
+                break
+            elif wanted[room.step_of[arc]] and onward[head] < np.inf and _fits(room, arc):
+                run = arc if run < 0 or dag.cost[arc] < dag.cost[run] else run
         if run >= 0:
             break
-    if run < 0 and (step >= 0 or onward[0] == np.inf):
+    if run < 0 and (has_job or onward[0] == np.inf):
         return path[:0]
     length, node = 0, dag.tail[run] - begin if run >= 0 else 0
     while node:

@@ -1,20 +1,24 @@
-"""The one way to declare a kernel: cached where possible, free of the GIL, and typed by its annotations."""
+"""Declares kernels: compiled when first called, cached, free of the GIL, and typed by its annotations."""
 
+import functools
 import gc
+import hashlib
 import inspect
-import os
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
-from subprocess import DEVNULL, Popen
-from typing import Any, ParamSpec, TypeVar, cast
+from pathlib import Path
+from typing import Annotated, Any, ParamSpec, TypeVar, cast, get_args, get_origin
 
 import numba
 import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
+
+from wattplan.engine.kernels import ahead
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
@@ -22,6 +26,7 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Table = np.ndarray[tuple[int, int], np.dtype[np.float64]]
 IntTable = np.ndarray[tuple[int, int], np.dtype[np.int32]]
+Records = NDArray[Any]  # in an annotation: Annotated[Records, the `record`], or Annotated[Any, it] for one item
 
 _TYPES = {
     int: numba.int64,
@@ -39,46 +44,133 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_kernels: list[Any] = []
-_helpers: list[Any] = []
-_lock = threading.Lock()
-_ready = threading.Event()
+_kernels: list["_Kernel"] = []
+_helpers: dict[str, list[Any]] = {}  # by module
+_lock = threading.RLock()
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    """The type of an array whose items have named fields."""
+    sizes = {int: np.int32, float: np.float64, bool: np.bool_}
+    return np.dtype((np.record, np.dtype([(name, sizes[kind]) for name, kind in fields.items()], align=True)))
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
     """A function that only kernels call; it stands above its callers. It makes no arrays, so counts no references."""
-    _helpers.append(numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function))
-    return cast(Callable[P, R], _helpers[-1])
+    return _helper(function, _nrt=False, forceinline=True)
+
+
+def routine(function: Callable[P, R]) -> Callable[P, R]:
+    """A helper that is too long to be copied into each of its many callers. Each array that it takes costs time."""
+    return _helper(function, _nrt=False)
+
+
+def vector_helper(function: Callable[P, R]) -> Callable[P, R]:
+    """A helper whose sums may be taken in any order, so that its loop is vectorised."""
+    return _helper(function, _nrt=False, forceinline=True, fastmath={"reassoc", "nsz", "nnan", "contract"})
 
 
 def maker(function: Callable[P, R]) -> Callable[P, R]:
     """A function that only kernels call, and that makes arrays."""
-    _helpers.append(numba.njit(no_cpython_wrapper=True, _nrt=True, **_OPTIONS)(function))
-    return cast(Callable[P, R], _helpers[-1])
+    return _helper(function, _nrt=True)
+
+
+def _helper(function: Callable[P, R], **options: object) -> Callable[P, R]:
+    compiled = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    _helpers.setdefault(function.__module__, []).append(compiled)
+    return cast(Callable[P, R], compiled)
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """A function that Python calls."""
-    try:
-        _kernels.append(numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder for the cache is writable
-        _kernels.append(numba.njit(**_OPTIONS)(function))
+    if numba.config.DISABLE_JIT:
+        return function
+    _kernels.append(_Kernel(function))
     return cast(Callable[P, R], _kernels[-1])
 
 
+class _Kernel:
+    def __init__(self, function: Any) -> None:
+        functools.update_wrapper(self, function)
+        self.function, self.compiled = function, cast(Any, None)
+
+    def __call__(self, *arguments: object) -> Any:
+        return (self.compiled or self.load())(*arguments)
+
+    def load(self) -> Any:
+        """The one version that the annotations describe. Numba converts all arguments to that."""
+        with _lock, _waiting():
+            if self.compiled is None:
+                self.compiled = self._cached() or self._compiled()
+        return self.compiled
+
+    def _dispatcher(self) -> Any:
+        # Numba notices a change only in a kernel's own file, so the name in the cache tells of all the others.
+        self.function.__qualname__ = f"{self.function.__name__}_{_source_digest()}"
+        try:
+            return numba.njit(cache=True, **_OPTIONS)(self.function)
+        except RuntimeError:  # no folder for the cache is writable
+            return numba.njit(**_OPTIONS)(self.function)
+
+    def _cached(self) -> Any:
+        dispatcher = self._dispatcher()
+        try:
+            with event.install_listener("numba:compile", _Refusal()):
+                return _compile(dispatcher)
+        except _NotCached:
+            return None
+        except Exception:  # a damaged file can fail in any way
+            self._clear(dispatcher)
+            return None
+
+    def _compiled(self) -> Any:
+        ahead.begin(self.function.__module__, self._dispatcher().stats.cache_path is not None)
+        if ahead.is_done_elsewhere(self.function.__module__) and (dispatcher := self._cached()):
+            return dispatcher
+        self._clear(dispatcher := self._dispatcher())
+        for module, own in _helpers.items():
+            for function in own if _is_used(module, self.function.__module__) else ():
+                _compile(function)
+        return _compile(dispatcher)
+
+    def _clear(self, dispatcher: Any) -> None:
+        """Removes damaged files, and those of older source."""
+        stem = f"{Path(inspect.getfile(self.function)).stem}.{self.function.__name__}_{'?' * len(_source_digest())}"
+        version = "py{}{}".format(*sys.version_info)
+        for path in Path(folder).glob(f"{stem}-*.{version}*.nb?") if (folder := dispatcher.stats.cache_path) else ():
+            with suppress(OSError):
+                path.unlink()
+
+
+def _is_used(module: str, user: str) -> bool:
+    return module == user or any(
+        getattr(name, "__module__", "") == module and hasattr(name, "py_func")
+        for name in vars(sys.modules[user]).values()
+    )
+
+
+@functools.cache
+def _source_digest() -> str:
+    sources = sorted(Path(__file__).parent.glob("data.py"))  # DEV
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
 def _numba_type(annotation: Any) -> Any:
+    if get_origin(annotation) is Annotated:
+        of, item = get_args(annotation)
+        return numba.from_dtype(item) if of is Any else numba.from_dtype(item)[::1]
     if annotation in _TYPES:
         return _TYPES[annotation]
     fields = [_numba_type(field) for field in annotation.__annotations__.values()]
     return numba.types.BaseTuple.from_types(fields, annotation)
 
 
-def _compile(function: Any) -> None:
-    """Compiles or loads the one version that the annotations describe. Numba converts all arguments to that."""
-    if not function.overloads:
-        parameters = inspect.signature(function.py_func).parameters.values()
-        function.compile(tuple(_numba_type(parameter.annotation) for parameter in parameters))
-    function.disable_compile()
+def _compile(dispatcher: Any) -> Any:
+    if not dispatcher.overloads:
+        parameters = inspect.signature(dispatcher.py_func).parameters.values()
+        dispatcher.compile(tuple(_numba_type(parameter.annotation) for parameter in parameters))
+    dispatcher.disable_compile()
+    return dispatcher
 
 
 class _NotCached(Exception):
@@ -93,55 +185,31 @@ class _Refusal(event.Listener):  # type: ignore[misc]
         pass
 
 
-def _loaded(kernels: list[Any]) -> bool:
-    try:
-        with event.install_listener("numba:compile", _Refusal()):
-            for function in kernels:
-                _compile(function)
-    except _NotCached:
-        return False
-    return True
+_waited: tuple[float, float | None] = 0.0, None  # seconds so far, and when the present wait began
 
 
-def compile_files(modules: list[str]) -> None:
-    collecting = gc.isenabled()
+@contextmanager
+def _waiting() -> Iterator[None]:
+    global _waited
+    collecting, _waited = gc.isenabled(), (_waited[0], time.perf_counter())
     gc.disable()  # the collector would take a quarter of the time
     try:
-        for module in modules:
-            import_module(module)
-            kernels = [function for function in _kernels if function.__module__ == module]
-            if not _loaded(kernels):
-                for function in [function for function in _helpers if function.__module__ == module] + kernels:
-                    _compile(function)
+        yield
     finally:
+        _waited = time.perf_counter() - clock(), None
         if collecting:
             gc.enable()
 
 
-def prepare() -> None:
-    """Loads or compiles every kernel, so that no search spends its time limit on that."""
-    with _lock:
-        if not (_ready.is_set() or numba.config.DISABLE_JIT or _loaded(_kernels)):
-            if sys.stderr:
-                print(
-                    "Compiling the solver for this processor, once; this takes up to 30 s.", file=sys.stderr, flush=True
-                )
-            _compile_all()
-        _ready.set()
+def clock() -> float:
+    """Seconds on a clock that stands still while kernels are compiled or loaded, so that no time limit counts that."""
+    waited, since = _waited
+    return (time.perf_counter() if since is None else since) - waited
 
 
-def _compile_all() -> None:
-    """A second process fills the cache from the other end of the list. If it fails, this one does it all."""
-    modules = sorted({function.__module__ for function in _kernels})
-    code = f"from {__name__} import compile_files; compile_files({modules[: len(modules) // 3 : -1]})"
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-    other = None
-    if sys.executable and (os.cpu_count() or 1) > 1 and _kernels[0].stats.cache_path and not hasattr(sys, "frozen"):
-        with suppress(OSError):
-            other = Popen([sys.executable, "-c", code], env=environment, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
-    try:
-        compile_files(modules)
-    finally:
-        if other:
-            other.kill()
-            other.wait()
+def prepare(*modules: str) -> None:
+    """Loads or compiles the kernels of some modules now."""
+    for module in (f"{__package__}.{name}" for name in modules):
+        import_module(module)
+        for own in [each for each in _kernels if each.function.__module__ == module]:
+            own.load()

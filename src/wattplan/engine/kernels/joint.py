@@ -6,14 +6,17 @@ it grows by the excess of each arc and, as each slot closes, by the dual price o
 After the last slot it is the plan's cost.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from wattplan.engine.kernels.data import Dag, Demand
-from wattplan.engine.kernels.jit import Flags, Floats, Ints, Longs, Table, helper, kernel
+from wattplan.engine.kernels.jit import Flags, Floats, Ints, Longs, Records, Table, helper, kernel, record
 
-BITS = 63
+BITS = 63  # in a word; the sign bit stays clear
+# A slot adds `fixed + rate × load + over × (load beyond the knee)` to a label's value.
+SLOT = record(limit=float, fixed=float, rate=float, knee=float, over=float)
+CUT = record(worst_kept=float, least_dropped=float)  # a rank, and a value
 
 
 class Floor(NamedTuple):
@@ -32,7 +35,7 @@ class Floor(NamedTuple):
 class Shared(NamedTuple):
     """What the machines share. Each table has a row for each slot."""
 
-    site: Table  # limit, its price, surplus, its price, extra cost of a kW of own power, and of bought power
+    site: Annotated[Records, SLOT]
     parts: Table  # the price of each part
     links: Table  # the price of each link ...
     earlier: Ints  # ... and its kinds
@@ -57,7 +60,7 @@ def _copy(source: Labels, old: int, target: Labels, new: int) -> None:
 
 
 @helper
-def _thin(labels: Labels, count: int, width: int, figures: Floats) -> int:
+def _thin(labels: Labels, count: int, width: int, cut: Annotated[Records, CUT]) -> int:
     """Keeps the `width` best, by halving the range of their ranks, and notes the worst kept and least dropped."""
     low, high, wanted = np.inf, -np.inf, width
     for at in range(count):
@@ -76,8 +79,8 @@ def _thin(labels: Labels, count: int, width: int, figures: Floats) -> int:
             _copy(labels, at, labels, kept)
             kept += 1
         else:
-            figures[1] = min(figures[1], labels.value[at])
-    figures[0] = high
+            cut[0].least_dropped = min(cut[0].least_dropped, labels.value[at])
+    cut[0].worst_kept = high
     return kept
 
 
@@ -112,14 +115,14 @@ def _free_bit(floor: Floor, demand: Demand, keys: Longs, key: int, machines: int
 
 
 @helper
-def _fits(floor: Floor, site: Table, keys: Longs, key: int, machines: int, arc: int) -> bool:
+def _fits(floor: Floor, site: Annotated[Records, SLOT], keys: Longs, key: int, machines: int, arc: int) -> bool:
     """Whether an arc stays under the limit beside the arcs that the other machines are on."""
     for slot in range(floor.start[arc], floor.end[arc]):
         load = floor.power[floor.profile[arc] + slot]
-        for at in range(key, key + machines if site[slot, 0] < np.inf else 0):
+        for at in range(key, key + machines if site[slot].limit < np.inf else 0):
             if keys[at] < 0 and floor.end[~keys[at]] > slot:
                 load += floor.power[floor.profile[~keys[at]] + slot]
-        if load > site[slot, 0]:
+        if load > site[slot].limit:
             return False
     return True
 
@@ -143,9 +146,7 @@ def _close(floor: Floor, shared: Shared, labels: Labels, label: int, machines: i
         load += floor.power[floor.profile[arc] + slot]
         value -= shared.parts[slot, floor.part[kinds[arc]]] if floor.part[kinds[arc]] >= 0 else 0.0
         keys[at] = floor.dag.head[arc] if floor.end[arc] == slot + 1 else keys[at]
-    own = min(load, site[slot, 2])
-    value += site[slot, 1] * (site[slot, 0] - load) if site[slot, 1] else 0.0
-    value += site[slot, 3] * (site[slot, 2] - load) + site[slot, 4] * own + site[slot, 5] * (load - own)
+    value += site[slot].fixed + site[slot].rate * load + site[slot].over * max(load - site[slot].knee, 0.0)
     total = largest = 0.0
     for kind in range(1, len(floor.part)):
         if floor.regrets[slot + 1, kind] > 0 and _waits(keys, key + machines, floor.first_bit[kind + 1] - 1):
@@ -178,9 +179,17 @@ def _keep(labels: Labels, label: int, kept: int, slots: Ints) -> int:
 
 @kernel
 def search_jointly(
-    floor: Floor, shared: Shared, demand: Demand, old: Labels, new: Labels, history: Ints, aims: Floats, stop: Flags
+    floor: Floor,
+    shared: Shared,
+    demand: Demand,
+    old: Labels,
+    new: Labels,
+    history: Ints,
+    bound: float,
+    cutoff: float,
+    stop: Flags,
 ) -> tuple[int, float, int]:
-    """Starts from label 0 of `old`, and keeps a third of its room at a time. `aims` are the bound and the cutoff.
+    """Starts from label 0 of `old`, and keeps a third of its room at a time.
 
     Entry e of the history has its arc at 2e and the entry before at 2e + 1. Returns the best plan's last entry (0 for
     none), the least value of a dropped label, and the number of entries.
@@ -188,16 +197,16 @@ def search_jointly(
     dag, room, size = floor.dag, len(old.value), old.size
     machines, width, count, entries = size - floor.first_bit[-1] // BITS - 1, room // 3, 1, 1
     stack, excess = np.empty(len(dag.tail) + 1, np.int32), np.empty(len(dag.tail) + 1)
-    figures, table = np.empty(2), np.empty(8 * room, np.int32)
-    figures[1] = np.inf
+    cut, table = np.empty(1, CUT), np.empty(8 * room, np.int32)
+    cut[0].least_dropped = np.inf
     for slot in range(len(shared.site)):
         for machine in range(machines):
-            figures[0], made = np.inf, 0
+            cut[0].worst_kept, made = np.inf, 0
             for label in range(count):
                 key = label * size
                 stack[0], excess[0], depth = old.keys[key + machine], 0.0, old.keys[key + machine] >= 0
                 if made == room:
-                    made = _thin(new, made, width, figures)
+                    made = _thin(new, made, width, cut)
                 if not depth:
                     _copy(old, label, new, made)
                     made += 1
@@ -206,7 +215,7 @@ def search_jointly(
                     node, paid = stack[depth], excess[depth]
                     for arc in range(dag.first[node], dag.first[node + 1]):
                         kind, more = dag.kind[arc], paid + dag.cost[arc]
-                        if old.value[label] + more >= aims[1]:
+                        if old.value[label] + more >= cutoff:
                             continue
                         if floor.start[arc] == floor.end[arc]:
                             stack[depth], excess[depth], depth = dag.head[arc], more, depth + 1
@@ -216,11 +225,11 @@ def search_jointly(
                             continue
                         value = old.value[label] + more
                         rank = max(old.rank[label] + more - floor.regrets[slot, kind], value)
-                        if rank > figures[0]:
-                            figures[1] = min(figures[1], value)
+                        if rank > cut[0].worst_kept:
+                            cut[0].least_dropped = min(cut[0].least_dropped, value)
                             continue
                         if made == room:
-                            made = _thin(new, made, width, figures)
+                            made = _thin(new, made, width, cut)
                         _copy(old, label, new, made)
                         new.keys[made * size + machine], new.arc[made] = ~arc, arc
                         new.keys[made * size + machines + bit // BITS] ^= (kind > 0) << bit % BITS
@@ -232,9 +241,9 @@ def search_jointly(
                 table[:buckets], count, made = -1, made, 0
                 for label in range(count):
                     regret = _close(floor, shared, new, label, machines, slot)
-                    if max(new.value[label], aims[0] + regret) < aims[1]:
+                    if max(new.value[label], bound + regret) < cutoff:
                         made = _keep(new, label, made, table[:buckets])
-            count = _thin(new, made, width, figures) if made > width else made
+            count = _thin(new, made, width, cut) if made > width else made
             if stop[0] or 2 * (entries + count) > len(history):
                 return 0, -np.inf, entries
             for label in range(count):
@@ -245,4 +254,4 @@ def search_jointly(
     best = 0
     for label in range(count):
         best = label if old.value[label] < old.value[best] else best
-    return old.past[best] if count else 0, figures[1], entries
+    return old.past[best] if count else 0, cut[0].least_dropped, entries

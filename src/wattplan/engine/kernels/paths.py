@@ -1,11 +1,11 @@
 """Shortest paths that earn a reward for each job, and the search for the rewards that give the best bound."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from wattplan.engine.kernels.data import Dag, Demand, Reduced
-from wattplan.engine.kernels.jit import Flags, Floats, Ints, Table, helper, kernel, maker
+from wattplan.engine.kernels.jit import Flags, Floats, Ints, Records, Table, helper, kernel, maker, record
 
 index = np.uint32  # an unsigned index spares the test for a negative one
 
@@ -113,6 +113,10 @@ def price_work(dag: Dag, demand: Demand, total: int, steep: float, stop: Flags) 
     return price, low, high
 
 
+# The best bound, the length of a step and of the last move, and the number of paths so far.
+CLIMB = record(bound=float, step=float, moved=float, paths=float)
+
+
 class Ascent(NamedTuple):
     """The state of the search for one reward for each kind of job."""
 
@@ -121,7 +125,7 @@ class Ascent(NamedTuple):
     slope: Floats
     shape: Table  # how space has been stretched
     flow: Floats  # how much each arc was on the paths, with later paths weighing more
-    figures: Floats  # the best bound, the step length, the length of the last move, and the paths so far
+    state: Annotated[Records, CLIMB]  # one item
 
 
 @helper
@@ -133,13 +137,13 @@ def _bound(dag: Dag, demand: Demand, ascent: Ascent, finish: Floats, path: Ints,
     for kind in range(len(rewards)):
         value += rewards[kind] * demand.jobs[kind]
         slope[kind] = demand.jobs[kind]
-    ascent.figures[3] += 1
+    ascent.state[0].paths += 1
     for at in range(_follow(dag, rewards, finish, path)):
         slope[dag.kind[path[at]]] -= 1
-        ascent.flow[path[at]] += ascent.figures[3]
+        ascent.flow[path[at]] += ascent.state[0].paths
     slope[0] = 0.0
-    if value > ascent.figures[0]:
-        ascent.figures[0] = value
+    if value > ascent.state[0].bound:
+        ascent.state[0].bound = value
         for kind in range(len(rewards)):
             ascent.best[kind] = rewards[kind]
 
@@ -178,15 +182,15 @@ def ascend(dag: Dag, demand: Demand, ascent: Ascent, passes: int, goal: float, s
     It walks along the slope until the bound stops rising, then shrinks space along the difference of the two
     slopes, which turns the next walk along the ridge between them. The graph must have a path.
     """
-    rewards, old, shape, figures = ascent.rewards, ascent.slope, ascent.shape, ascent.figures
+    rewards, old, shape, state = ascent.rewards, ascent.slope, ascent.shape, ascent.state[0]
     finish, size = _fresh(dag), len(rewards)
     path = np.empty(len(finish), np.int32)
     new, image, direction = np.empty(size), np.empty(size), np.empty(size)
     _bound(dag, demand, ascent, finish, path, old)
-    while passes > 0 and figures[0] < goal and not stop[0]:
-        adrift = _rounding(dag, demand, rewards) > 1e-6 * (abs(goal) + abs(figures[0]))  # along a level ridge
+    while passes > 0 and state.bound < goal and not stop[0]:
+        adrift = _rounding(dag, demand, rewards) > 1e-6 * (abs(goal) + abs(state.bound))  # along a level ridge
         if adrift or not _unit_image(shape, old, image):
-            figures[2] = 0.0
+            state.moved = 0.0
             return
         for kind in range(size):
             direction[kind] = _dot(shape[kind], image)
@@ -194,14 +198,14 @@ def ascend(dag: Dag, demand: Demand, ascent: Ascent, passes: int, goal: float, s
         level = 1e-12 * length
         for steps in range(1, 200):
             for kind in range(size):
-                rewards[kind] += figures[1] * direction[kind]
-            walked, passes = walked + figures[1], passes - 1
+                rewards[kind] += state.step * direction[kind]
+            walked, passes = walked + state.step, passes - 1
             _bound(dag, demand, ascent, finish, path, new)
-            if _dot(direction, new) <= level or figures[0] >= goal or stop[0]:
-                figures[1] *= 0.95 if steps == 1 else 1.0
+            if _dot(direction, new) <= level or state.bound >= goal or stop[0]:
+                state.step *= 0.95 if steps == 1 else 1.0
                 break
-            figures[1] *= 1.2 if steps >= 2 else 1.0
-        figures[2] = walked * length
+            state.step *= 1.2 if steps >= 2 else 1.0
+        state.moved = walked * length
         for kind in range(size):
             direction[kind], old[kind] = new[kind] - old[kind], new[kind]
         if _unit_image(shape, direction, image):

@@ -5,31 +5,48 @@ from collections.abc import Iterator
 import numpy as np
 
 from wattplan.engine.core.relaxation import bound_of, table_bound, work_table
-from wattplan.engine.core.rewards import PricedWork, price_work
-from wattplan.engine.graph.costs import supply_of
-from wattplan.engine.graph.kinds import kinds_of
+from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.tolerance import Tolerance, tolerance_of
-from wattplan.engine.kernels import jit, packing, paths, table, timing
+from wattplan.engine.kernels import packing, paths, table, timing
 from wattplan.engine.kernels.data import Demand, Reduced, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints, IntTable
+from wattplan.engine.machine.rewards import PricedWork, price_work
 from wattplan.engine.machine.sequence import affordable_reach, timed_path
+from wattplan.engine.rules import (
+    Attended,
+    Closed,
+    Energy,
+    FinalState,
+    Generation,
+    History,
+    Labour,
+    Maintenance,
+    PowerLimit,
+    StartCost,
+    WarmStarts,
+    Windows,
+)
 from wattplan.model import Problem
 
+KEPT = (
+    *(Energy, Generation, PowerLimit, Windows),
+    *(Closed, Maintenance, Attended, Labour, StartCost, WarmStarts, History, FinalState),
+)
 PACKING_TRIES = 300  # for each block
-FIRST_CELLS = 400_000
-MIDDLE_CELLS = 15_000_000
-MOST_CELLS = 50_000_000
+FIRST_CELLS = 400_000  # a table that stays in the processor's cache
+MIDDLE_CELLS = 15_000_000  # one that is filled in a tenth of a second
+MOST_CELLS = 50_000_000  # 400 MB
 
 
-def are_alike(network: Network) -> bool:
+def keeps(network: Network) -> bool:
     """Whether the jobs differ in nothing but length, so that any packing of some blocks costs the same."""
     kinds = network.kinds.all
-    traits = {(kind.ways[0].power, kind.release, kind.deadline, kind.job.late_cost) for kind in kinds}
-    simple = all(
-        len(kind.ways) == 1 and not kind.job.after and not (kind.job.late_cost or kind.job.move_cost) for kind in kinds
+    traits = {(kind.ways[0].power, len(kind.ways), kind.release, kind.latest, kind.deadline) for kind in kinds}
+    simple = len(network.machines) == len(traits) == len(kinds[0].ways) == 1 and not isinstance(
+        kinds[0].ways[0].power, tuple
     )
-    return len(traits) == 1 and simple and len(network.machines) == 1 and not network.machines[0].changeovers
+    return simple and all(isinstance(rule, KEPT) for rule in network.rules)
 
 
 def cheapest_blocks(
@@ -121,10 +138,8 @@ def _in_given_order(network: Network, taken: IntTable) -> tuple[Ints, Ints]:
 
 def relaxed_bound(problem: Problem) -> float:
     """The bound of stages 1 and 2 for machines that share only their jobs; endless where they show there is no plan."""
-    supply, stop = supply_of(problem), np.zeros(1, np.bool_)
-    tolerance = tolerance_of(problem, supply)._replace(nudge=0.0)
-    jit.prepare()
-    network = Network(problem, kinds_of(problem), supply, 0.0)
+    setting, stop = Setting.of(problem), np.zeros(1, np.bool_)
+    tolerance, network = tolerance_of(*setting)._replace(nudge=0.0), Network(problem, setting.rules)
     priced = price_work(network, tolerance, stop)
     bound = max(bound for bound, _ in cheapest_blocks(network, priced, tolerance, stop)) if priced else np.inf
     return bound if bound < tolerance.ceiling else np.inf

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wattplan.engine.core.search import Setting
+from wattplan.engine.rules import Energy, Parts
 from wattplan.model import Machine, Problem
 from wattplan.model.site import SERIES
 
@@ -29,6 +31,8 @@ def beyond_the_paper(problem: Problem) -> str | None:
     for job in problem.jobs:
         if job.options or job.after or job.move_cost or (job.release, job.deadline, job.due, job.start) != (None,) * 4:
             return "its jobs have options, times or an order to keep"
+    if any(not isinstance(rule, Energy | Parts) for rule in Setting.of(problem).rules):
+        return "it has further rules of a plant"
     return None
 
 

@@ -4,31 +4,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wattplan.engine.core import tree
+from wattplan.engine.core.dispatching import Dispatcher
 from wattplan.engine.core.relaxation import Beam, beam, bound_of, most_labels, through
-from wattplan.engine.core.rewards import PricedWork, Rewards, first_rewards, price_work
-from wattplan.engine.core.rounds import PathSearch
-from wattplan.engine.graph.dispatching import Dispatcher
-from wattplan.engine.graph.kinds import kinds_of
+from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.network import Network
-from wattplan.engine.graph.rows import Coupling
+from wattplan.engine.graph.plans import path_of
+from wattplan.engine.graph.rows import Rows
 from wattplan.engine.kernels import paths, timing
 from wattplan.engine.kernels.data import ints, part_of
 from wattplan.engine.kernels.jit import Floats, Ints
-from wattplan.engine.machine import blocks, sequence
+from wattplan.engine.machine import blocks, sequence, tree
 from wattplan.engine.machine.closed_forms import closed_form
 from wattplan.engine.machine.improve import Improver
-from wattplan.engine.machine.rules import MachineRules
+from wattplan.engine.machine.nodes import Branching, Ledger
+from wattplan.engine.machine.rewards import PricedWork, Rewards, first_rewards, price_work
+from wattplan.engine.machine.rounds import RoundSearch
 from wattplan.engine.milp.flow import like_machines
 from wattplan.engine.milp.proofs import growing_cores
+from wattplan.engine.rules.jobs.links import Links
 
 FEW_KINDS = 25  # with these on like machines, the tree would try each plan once for each machine
 FEW_JOBS = 36
-MANY_ARCS = 300_000
-BEAM_CELLS = 10_000_000
+MANY_ARCS = 300_000  # the ascent on these takes long enough for a plan to be wanted first
+BEAM_CELLS = 10_000_000  # a larger table takes longer to fill than the beam that it guides
 
 
-class MachineSearch(PathSearch):
+class MachineSearch(RoundSearch):
+    @staticmethod
+    def keeps(setting: Setting) -> bool:
+        """On one machine a link is only an order, which the labels keep."""
+        return setting.only(Links) if len(setting.problem.machines) == 1 else setting.only()
+
     @property
     def beam_share(self) -> float:
         """With few jobs there are few sets of them, and the labels end sooner than the tree."""
@@ -40,7 +46,7 @@ class MachineSearch(PathSearch):
 
     def stages(self) -> Iterator[None]:
         problem, stop = self.problem, self.control.flag
-        self.network = Network(problem, kinds_of(problem), self.supply, self.tolerance.nudge)
+        self.network = Network(problem, self.rules, self.tolerance.nudge)
         self.demand = self.network.kinds.demand
         self._first_plans()
         priced = None if self.proved else price_work(self.network, self.tolerance, stop)
@@ -49,27 +55,28 @@ class MachineSearch(PathSearch):
         self.raise_bound(bound_of(priced.reduced))
         if self.task.keep_order or not problem.jobs:
             return self._in_given_order()
-        if blocks.are_alike(self.network):
+        if blocks.keeps(self.network):
             yield from self._pack_blocks(priced)
         yield
         self.method = "label search"
         yield from self._find_rewards(first_rewards(self.network, priced, self.supply.bought, self.tolerance, stop))
-        if len(self.demand.jobs) <= FEW_KINDS and len(like_machines(problem)) < len(problem.machines):
+        several = len(problem.machines)
+        if several > 1 and len(self.demand.jobs) <= FEW_KINDS and len(like_machines(self.rows)) < several:
             self.method = "integer programme"
-            yield from growing_cores(self, self.coupling, self._through())
+            yield from growing_cores(self, self.rows, self._through())
         yield from self._prove()
 
     def _first_plans(self) -> None:
         network, given = self.network, self.network.kinds.of_job
         if self.task.start_from is not None:
-            self._offer_earlier_plan(network.path_of(self.task.start_from))
+            self._offer_earlier_plan(path_of(network, self.task.start_from))
         if form := closed_form(self.problem):
             self.method, lows = form.name, network.nodes(ints([form.starts[0]] * len(given)))
             self.offer(timing.connect(network.dag, timing.earliest(network.dag, given, lows)))
             self.raise_bound(self.cutoff)
         if len(network.machines) > 1:
-            self.coupling = Coupling(network, self.supply)
-            self.offer_back_to_back(Dispatcher(self.coupling).back_to_back())
+            self.rows = Rows(network)
+            self.offer_back_to_back(Dispatcher(self.rows).back_to_back())
         if self.earliest is None and sequence.keeps_precedence(self.demand, given):
             self._offer_earliest(given)
         if self.earliest is None and not self.task.keep_order:
@@ -112,7 +119,7 @@ class MachineSearch(PathSearch):
         flow = np.bincount(paths.shortest(dag, start), minlength=len(dag.tail)).astype(np.float64)
         self.rewards = Rewards(start, bound_of(paths.reduce(dag, self.demand, start)), flow)
         self.raise_bound(self.rewards.bound)
-        if len(dag.tail) > MANY_ARCS and not blocks.are_alike(self.network):  # the ascent will take a while
+        if len(dag.tail) > MANY_ARCS and not blocks.keeps(self.network):  # the ascent will take a while
             self._narrow_beam()
         yield
         self.improver = Improver(self.demand, stop)
@@ -125,15 +132,15 @@ class MachineSearch(PathSearch):
 
     def _narrow_beam(self) -> None:
         if not self.finished and (found := self.beam(4)):
-            self.take([tree.Ledger(self.cutoff, 0, [found.path], found.bound)])
+            self.take([Ledger(self.cutoff, 0, [found.path], found.bound)])
             self._retime()
 
     def _prove(self) -> Iterator[None]:
         yield from self._retiming(self.first_beams())
         self.method, self.improver = "branch and bound", Improver(self.demand, self.control.flag)
-        rules = MachineRules(self.network, self.tolerance, self.control.flag)
+        branching = Branching(self.network, self.tolerance, self.control.flag)
         root = tree.root_of(self.network.dag, self._through() < self.cutoff, self.rewards.values, self.rewards.bound)
-        yield from self._retiming(self.rounds(rules, root))
+        yield from self._retiming(self.rounds(branching, root))
 
     def _retiming(self, gains: Iterator[bool]) -> Iterator[None]:
         for gained in gains:
@@ -141,7 +148,7 @@ class MachineSearch(PathSearch):
                 self._retime()
             yield
 
-    def improve(self, ledger: tree.Ledger) -> None:
+    def improve(self, ledger: Ledger) -> None:
         if self.path is None:
             return ledger.plans.append(self._fitted_path())
         if self.cost < self.improver.focused:

@@ -66,7 +66,13 @@ def keeps_precedence(demand: Demand, order: Ints) -> bool:
 
 def by_deadline(network: Network) -> Ints:
     kinds = network.kinds
-    urgency = [0, *(kind.deadline + kind.release / (network.problem.slots + 1) for kind in kinds.all)]
+    urgency = [
+        0,
+        *(
+            min(kind.deadline, kind.latest + kind.work) + kind.release / (network.problem.slots + 1)
+            for kind in kinds.all
+        ),
+    ]
     order = ints(ranked(kinds.demand, np.array(urgency)))
     return np.repeat(order, kinds.demand.jobs[order])
 

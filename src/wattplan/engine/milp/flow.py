@@ -1,53 +1,64 @@
-"""The integer programme: a unit of flow through each machine's graph, under the rows that couple them."""
+"""The integer programme: a unit of flow through each machine's graph, under the rules' rows."""
 
-from dataclasses import replace
+from collections import defaultdict
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from wattplan.engine.graph.network import Network
-from wattplan.engine.graph.rows import Coupling, linear_supply
+from wattplan.engine.graph.rows import Columns, Rows, Tally
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Floats, Ints
 from wattplan.engine.milp.programme import Programme
-from wattplan.model import Problem
 
 
-def like_machines(problem: Problem) -> list[list[int]]:
-    """The machines in groups that differ only in name."""
-    offers: dict[str, list[object]] = {machine.name: [] for machine in problem.machines}
-    for at, ways in enumerate({id(ways): ways for ways in problem.ways}.values()):
-        for way in ways:
-            offers[way.machine].append((at, way[1:]))
-    for job in problem.jobs:
-        if job.move_cost and job.planned_machine in offers:
-            offers[job.planned_machine].append(job.name)
-    groups: dict[object, list[int]] = {}
-    for at, machine in enumerate(problem.machines):
-        groups.setdefault((replace(machine, name="any"), tuple(offers[machine.name])), []).append(at)
+def like_machines(rows: Rows) -> list[list[int]]:
+    """The machines in groups whose arcs are the same, cost the same and count the same."""
+    network, (first, terms) = rows.network, rows.all_terms
+    groups = defaultdict(list)
+    for at, (low, high) in enumerate(pairwise(network.first_step)):
+        arcs = slice(*network.dag.first[[at * network.block, (at + 1) * network.block]])
+        ends = network.dag.tail[arcs] - at * network.block, network.dag.head[arcs] - at * network.block
+        counted = (
+            np.diff(first[low : high + 1]),
+            *(terms[field][first[low] : first[high]] for field in terms.dtype.names or ()),
+        )
+        arrays: tuple[np.ndarray, ...] = *ends, network.step_of[arcs] - low, network.dag.cost[arcs], *counted
+        groups[tuple(array.tobytes() for array in arrays)].append(at)
     return list(groups.values())
 
 
-class FlowModel:
-    """Like machines share the first one's graph, which then carries a unit of flow for each of them."""
+def add_rows(programme: Programme, rows: Rows, places: dict[Tally | Columns, int]) -> None:
+    """Adds the rules' columns and rows. `places` has the first column of each tally in a row, and gains theirs."""
+    for columns in rows.columns:
+        places[columns] = programme.columns(columns.name, columns.cost, 0, columns.upper, columns.whole)
+    for block in rows.blocks:
+        first = programme.rows(block.name, block.limit if block.exact else -np.inf, block.limit)
+        for of, row, at, weight in block.entries():
+            programme.add(first + row, places[of] + at, weight)
 
-    def __init__(self, coupling: Coupling, arcs: Ints, keep_order: bool = False) -> None:
-        self.coupling, self.network = coupling, coupling.network
-        network, problem = self.network, self.network.problem
-        self.groups = [[at] for at in range(len(network.machines))] if keep_order else like_machines(problem)
-        copies = np.zeros(len(network.machines))
-        copies[[group[0] for group in self.groups]] = [len(group) for group in self.groups]
-        self.arcs = arcs = arcs[copies[network.machine_of(arcs)] > 0]
-        self.kind, self.start = network.dag.kind[arcs], network.starts(arcs)
-        self.programme = Programme()
+
+def tallies_in_rows(rows: Rows) -> dict[Tally, None]:
+    return {part.of: None for block in rows.blocks for part in block.parts if isinstance(part.of, Tally)}
+
+
+class FlowModel:
+    """Like machines may share the first one's graph, which then carries a unit of flow for each of them."""
+
+    def __init__(self, rows: Rows, arcs: Ints, merged: bool = True) -> None:
+        self.rows, self.network = rows, rows.network
+        network, machines = self.network, len(self.network.machines)
+        self.groups = like_machines(rows) if merged and machines > 1 else [[at] for at in range(machines)]
+        copies, self.shift = np.zeros(machines), np.zeros(machines, np.int32)
+        firsts = network.dag.first[:: network.block][:machines]
+        for group in self.groups:
+            copies[group[0]], self.shift[group] = len(group), firsts[group] - firsts[group[0]]
+        self.arcs = arcs = np.unique(arcs - self.shift[network.machine_of(arcs)])
+        self.programme = Programme(rows.constant)
         costs = network.dag.cost[arcs] - network.nudges[network.step_of[arcs]]
         self.programme.columns("arc", costs, 0, copies[network.machine_of(arcs)], whole=True)
         self._add_flow(copies)
-        self._add_jobs_and_parts()
-        self._add_links()
-        self._add_site()
-        if keep_order:
-            self._add_order()
+        add_rows(self.programme, rows, self._add_tallies())
 
     def _add_flow(self, copies: Floats) -> None:
         network, count = self.network, len(self.arcs)
@@ -60,86 +71,57 @@ class FlowModel:
         self.programme.add(first + rows[:count], np.arange(count), -1)
         self.programme.add(first + rows[count : 2 * count], np.arange(count), 1)
 
-    def _add_jobs_and_parts(self) -> None:
-        coupling, runs = self.coupling, np.flatnonzero(self.kind)
-        jobs = self.network.kinds.demand.jobs[1:]
-        self.programme.add(self.programme.rows("jobs", jobs, jobs) + self.kind[runs] - 1, runs, 1)
-        self._add_shared("part", coupling.part_row, -np.inf, np.ones(coupling.link_row - coupling.part_row))
+    def _add_tallies(self) -> dict[Tally | Columns, int]:
+        shares, tallies, in_rows = self._shares(), self.rows.tallies, tallies_in_rows(self.rows)
+        bases = np.cumsum([0, *map(len, tallies)])
+        cuts, places = np.searchsorted(shares.low, bases), dict[Tally | Columns, int]()
+        for at, tally in enumerate(tallies):
+            column, low, high, weight = (array[cuts[at] : cuts[at + 1]] for array in shares)
+            own = _Shares(column, low - bases[at], high - bases[at], weight)
+            if tally.running:
+                self._add_running(tally, own)
+            elif tally in in_rows:
+                places[tally] = self.programme.columns(tally.name, np.zeros(len(tally)), tally.lower, tally.upper)
+                each = np.arange(len(tally))
+                self.programme.add(
+                    self._add_sums(tally.name, own, 0, np.zeros(len(each))) + each, places[tally] + each, -1
+                )
+            else:
+                self._add_sums(tally.name, own, tally.lower, tally.upper)
+        return places
 
-    def _add_shared(self, name: str, row: int, lower: ArrayLike, upper: Floats) -> int:
-        """Rows that hold the same sums as some rows of the coupling."""
-        terms = self.coupling.terms(self.arcs)
-        column = np.repeat(np.arange(len(self.arcs)), np.diff(terms.first))
-        chosen = (terms.low >= row) & (terms.low < row + len(upper))
-        lengths = (terms.high - terms.low)[chosen]
-        rows = np.repeat(terms.low[chosen] - row - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
-        first = self.programme.rows(name, lower, upper)
-        self.programme.add(first + rows, np.repeat(column[chosen], lengths), np.repeat(terms.weight[chosen], lengths))
+    def _shares(self) -> "_Shares":
+        (first, terms), steps = self.rows.all_terms, self.network.step_of[self.arcs]
+        counts = np.diff(first)[steps]
+        column, term = np.repeat(np.arange(len(steps)), counts), terms[ranges(first[steps], counts)]
+        start = self.network.start_of[self.arcs][column]
+        low, high = (np.minimum(term[edge] + term[f"{edge}_slope"] * start, term["end"]) for edge in ("low", "high"))
+        order = np.flatnonzero(low < high)
+        order = order[np.argsort(low[order], kind="stable")]
+        return _Shares(column[order], low[order], high[order], term["weight"][order])
+
+    def _add_sums(self, name: str, own: "_Shares", lower: Floats | float, upper: Floats) -> int:
+        first, lengths = self.programme.rows(name, lower, upper), own.high - own.low
+        self.programme.add(
+            first + ranges(own.low, lengths), np.repeat(own.column, lengths), np.repeat(own.weight, lengths)
+        )
         return first
 
-    def _add_links(self) -> None:
-        """A token waits from the end of the earlier job to the start of the later one."""
-        programme, slots, ends = self.programme, np.arange(self.coupling.slots), self.network.ends(self.arcs)
-        for earlier, later in zip(self.coupling.earlier, self.coupling.later, strict=True):
-            first = programme.rows("link", 0, np.zeros(len(slots) + 1))
-            waits = programme.columns("wait", np.zeros(len(slots)), 0, 1) + slots
-            programme.add(first + slots, waits, -1)
-            programme.add(first + slots + 1, waits, 1)
-            programme.add(first + ends[self.kind == earlier], np.flatnonzero(self.kind == earlier), 1)
-            programme.add(first + self.start[self.kind == later], np.flatnonzero(self.kind == later), -1)
+    def _add_running(self, tally: Tally, own: "_Shares") -> None:
+        """A column for each entry at which the tally can change, which is the one before plus that change."""
+        changes, place = np.unique(np.append(0, own.low), return_inverse=True)
+        each, programme = np.arange(len(changes)), self.programme
+        lower, upper = np.maximum.reduceat(tally.lower, changes), np.minimum.reduceat(tally.upper, changes)
+        levels = programme.columns(tally.name, np.zeros(len(each)), lower, upper) + each
+        first = programme.rows(tally.name, 0, np.zeros(len(each)))
+        programme.add(first + each, levels, -1)
+        programme.add(first + each[1:], levels[:-1], 1)
+        programme.add(first + place[1:], own.column, own.weight)
 
-    def _add_site(self) -> None:
-        coupling, programme, supply = self.coupling, self.programme, self.coupling.supply
-        site, slots = self.network.problem.site, np.arange(coupling.slots)
-        if not coupling.has_power_rows:
-            return
-        lowest = linear_supply(supply).bought
-        room = coupling.rows.limit[coupling.power_row : coupling.surplus_row] if coupling.has_limit else np.inf
-        load = programme.columns("load", supply.bought - lowest, 0, np.minimum(room, coupling.most_power)) + slots
-        programme.add(self._add_shared("power", coupling.power_row, 0, np.zeros(len(slots))) + slots, load, -1)
-        if site.demand_charge:
-            paid = max(site.peak_so_far, float(supply.base.max()))
-            first = programme.rows("peak", -np.inf, paid - supply.base)
-            programme.add(first + slots, load, 1)
-            programme.add(first + slots, programme.columns("peak", np.array([site.demand_charge]), 0, np.inf), -1)
-        sunny = np.flatnonzero(supply.surplus)
-        self._add_own_power(load[sunny], supply.surplus[sunny], (supply.own - supply.bought)[sunny])
-
-    def _add_own_power(self, load: np.ndarray, surplus: Floats, extra: Floats) -> None:
-        """own = min(load, surplus). Where own power is the dearer, a switch stops the model from shunning it."""
-        programme, each = self.programme, np.arange(len(load))
-        own = programme.columns("own", extra, 0, surplus) + each
-        first = programme.rows("own", -np.inf, np.zeros(len(load)))
-        programme.add(first + each, own, 1)
-        programme.add(first + each, load, -1)
-        dear, each = extra > 0, np.arange(np.count_nonzero(extra > 0))
-        buying = programme.columns("buying", np.zeros(len(each)), 0, 1, whole=True) + each
-        full, all_own = (programme.rows(name, 0, np.full(len(each), np.inf)) + each for name in ("full", "all_own"))
-        programme.add(full, own[dear], 1)
-        programme.add(full, buying, -surplus[dear])
-        programme.add(all_own, own[dear], 1)
-        programme.add(all_own, load[dear], -1)
-        programme.add(all_own, buying, self.coupling.most_power)
-
-    def _add_order(self) -> None:
-        """On each machine a mark never falls, and passes each job's number in the slot where that job starts."""
-        programme, slots, top = self.programme, np.arange(self.coupling.slots), self.coupling.kinds
-        for machine in range(len(self.network.machines)):
-            runs = np.flatnonzero((self.network.machine_of(self.arcs) == machine) & (self.kind > 0))
-            marks = programme.columns("mark", np.zeros(len(slots) + 1), 0, top) + slots
-            rising, passed = (
-                programme.rows(name, 0, np.full(len(slots), np.inf)) + slots for name in ("rising", "passed")
-            )
-            ahead = programme.rows("ahead", -np.inf, np.full(len(slots), top)) + slots
-            for rows, columns, weight in (
-                (rising, marks, -1),
-                (rising, marks + 1, 1),
-                (passed, marks + 1, 1),
-                (ahead, marks, 1),
-            ):
-                programme.add(rows, columns, weight)
-            programme.add(passed[self.start[runs]], runs, -self.kind[runs])
-            programme.add(ahead[self.start[runs]], runs, top - self.kind[runs])
+    def flow_of(self, path: Ints) -> Floats:
+        """The arcs' columns for a path, all of whose arcs the model has."""
+        places = np.searchsorted(self.arcs, path - self.shift[self.network.machine_of(path)])
+        return np.bincount(places, minlength=len(self.arcs)).astype(np.float64)
 
     def path(self, values: Floats) -> Ints:
         """Takes a flow apart into a path for each machine."""
@@ -150,13 +132,23 @@ class FlowModel:
         path = []
         for group in self.groups:
             for machine in group:
-                node, shift = group[0] * network.block, _first_arc(network, machine) - _first_arc(network, group[0])
+                node = group[0] * network.block
                 while node < (group[0] + 1) * network.block:
                     arc = leaving[node].pop()
                     node = int(network.dag.head[arc])
-                    path.append(arc + shift)
+                    path.append(arc + self.shift[machine])
         return ints(sorted(path))
 
 
-def _first_arc(network: Network, machine: int) -> int:
-    return int(network.dag.first[machine * network.block])
+class _Shares(NamedTuple):
+    """The arc of each `column` adds a weight to the entries from `low` up to `high`. Sorted by `low`."""
+
+    column: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    weight: np.ndarray
+
+
+def ranges(firsts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Ranges of numbers, one after another."""
+    return np.asarray(np.repeat(firsts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum()))

@@ -5,19 +5,27 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wattplan.engine.core.control import Control
+from wattplan.engine.core.control import Worker
 from wattplan.engine.kernels.jit import Floats
+
+
+class Effort(NamedTuple):
+    is_over: Callable[[], bool]
+    seconds: float = math.inf
+    strict: bool = False  # rows are kept as exactly as HiGHS can
+    gap: float = 0.0
 
 
 class Programme:
     """Minimises the columns' costs. `columns` and `rows` add a block, and return the number of its first."""
 
-    def __init__(self) -> None:
+    def __init__(self, constant: float = 0.0) -> None:
+        self.constant = constant
         self._columns: list[tuple[str, Floats, Floats, Floats, bool]] = []
         self._rows: list[tuple[str, Floats, Floats]] = []
         self._entries: list[Sequence[np.ndarray]] = []
@@ -36,18 +44,24 @@ class Programme:
     def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         self._entries.append(np.broadcast_arrays(rows, columns, values))
 
+    def _matrix(self) -> tuple[np.ndarray, np.ndarray, Floats]:
+        """Rows, columns and values, sorted by column, with entries in one place added up."""
+        rows, columns, values = (np.concatenate(parts) for parts in zip(*self._entries, strict=True))
+        places, inverse = np.unique(columns.astype(np.int64) * self.height + rows, return_inverse=True)
+        sums = np.bincount(inverse, values)
+        return places[sums != 0] % self.height, places[sums != 0] // self.height, sums[sums != 0].astype(np.float64)
+
     def _loaded(self, factor: float = 1.0, named: bool = False) -> Any:
         import highspy
 
-        rows, columns, values = (np.concatenate(parts) for parts in zip(*self._entries, strict=True))
-        order, kinds = np.argsort(columns, kind="stable"), highspy.HighsVarType
+        (rows, columns, values), kinds = self._matrix(), highspy.HighsVarType
         model = highspy.HighsLp()
         model.num_col_, model.num_row_ = self.width, self.height
         costs, model.col_lower_, model.col_upper_ = (np.concatenate([b[at] for b in self._columns]) for at in (1, 2, 3))
-        model.col_cost_ = costs * factor
+        model.col_cost_, model.offset_ = costs * factor, self.constant * factor
         model.row_lower_, model.row_upper_ = (np.concatenate([block[at] for block in self._rows]) for at in (1, 2))
-        model.a_matrix_.start_ = np.searchsorted(columns[order], np.arange(self.width + 1))
-        model.a_matrix_.index_, model.a_matrix_.value_ = rows[order], values[order].astype(np.float64)
+        model.a_matrix_.start_ = np.searchsorted(columns, np.arange(self.width + 1))
+        model.a_matrix_.index_, model.a_matrix_.value_ = rows, values
         model.integrality_ = [
             kinds.kInteger if block[4] else kinds.kContinuous for block in self._columns for _ in block[1]
         ]
@@ -68,33 +82,41 @@ class Programme:
 
     def solve(
         self,
-        control: Control,
+        effort: Effort,
         factor: float,
         found: Callable[[Floats], object],
-        proved: Callable[[float], None],
+        proved: Callable[[float], None] = lambda _: None,
+        start: Floats | None = None,
     ) -> bool:
         """Reports solutions and bounds as they come, and tells whether the search was completed.
 
-        The costs are multiplied by `factor`, since HiGHS's tolerances are absolute.
+        The costs are multiplied by `factor`, since HiGHS's tolerances are absolute. `start` has the first columns of a
+        solution.
         """
         from highspy import HighsModelStatus
 
         def poll(event: Any) -> None:
-            if control.stopped:
+            if effort.is_over():
                 event.interrupt()
 
         highs = self._loaded(factor)
-        for option in ("mip_rel_gap", 0.0), ("threads", 1), ("time_limit", min(max(control.remaining, 0.01), 1e9)):
+        options = {"mip_rel_gap": effort.gap, "threads": 1, "time_limit": min(max(effort.seconds, 0.01), 1e9)}
+        strict = dict.fromkeys(("mip_feasibility_tolerance", "primal_feasibility_tolerance"), 1e-10)
+        for option in (options | strict if effort.strict else options).items():
             highs.setOptionValue(*option)
-        highs.cbMipImprovingSolution.subscribe(lambda event: found(event.data_out.mip_solution))
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        highs.cbMipImprovingSolution.subscribe(lambda event: found(np.array(event.data_out.mip_solution)))
         highs.cbMipInterrupt.subscribe(lambda event: proved(event.data_out.mip_dual_bound / factor))
         for callback in highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt:
             callback.subscribe(poll)
-        highs.run()
+        Worker(
+            highs.run
+        ).result()  # HiGHS keeps state for each thread, which another run of it may have set or be using
         status = highs.getModelStatus()
         if status == HighsModelStatus.kOptimal:
             found(np.array(highs.getSolution().col_value))
-            proved(highs.getInfo().objective_function_value / factor)
+            proved(-math.inf if effort.gap else highs.getInfo().objective_function_value / factor)
         elif status == HighsModelStatus.kInfeasible:
             proved(math.inf)
         return status in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible)

@@ -1,102 +1,127 @@
-"""Improves plans by annealing, in ever longer cycles that each start from the best plan."""
+"""Improves plans by cycles of annealing, each from a plan's jobs and from hot to cold."""
+
+import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wattplan.engine.graph.kinds import earlier_kinds
-from wattplan.engine.graph.network import Network
-from wattplan.engine.graph.rows import Coupling
-from wattplan.engine.kernels import anneal
-from wattplan.engine.kernels.data import ints
-from wattplan.engine.kernels.jit import Flags, Ints, IntTable
+from wattplan.engine.core.search import Setting
+from wattplan.engine.kernels import anneal, moves
+from wattplan.engine.kernels.jit import Flags, Ints, Records
+from wattplan.engine.rules import (
+    DemandCharge,
+    Generation,
+    Links,
+    Makespan,
+    Parts,
+    PowerLimit,
+    Rates,
+    Resources,
+    SameMachine,
+    Skips,
+    Stocks,
+    Storage,
+    Waits,
+)
+from wattplan.engine.shop.layout import Layout
 
-FIRST_MOVES = 1000  # for each job
-HOT, COLD = 0.5, 0.02  # of what a job's place can change in its cost
+# The battery is left to the plans' completion.
+KEPT = (
+    Links,
+    Waits,
+    Parts,
+    Resources,
+    Skips,
+    SameMachine,
+    Makespan,
+    PowerLimit,
+    DemandCharge,
+    Generation,
+    Stocks,
+    Storage,
+)
+MOST_CELLS = 20_000_000  # of the bridges' tables: 400 MB
+HOT, COLD = 0.4, 0.015  # of what a job's place can change in its cost: hotter is a random walk, and colder is frozen
+MILD, STERN = 0.7, 2.0  # the fine for a job's overdraft in one slot, in that unit; under it plans end up infeasible
+PEAK_SLOTS = 30, 10  # the stand-in for the peak is the load of this rank, at first and at last
+POWER, FLOOR, BUDGET, LATE, RISE = 0.5, 0.05, 40, 0.6, 40
+SLICE = 20_000  # moves between two looks at the clock, or a few hundredths of a second
+
+
+def keeps(setting: Setting) -> bool:
+    return setting.only(*KEPT) and not setting.rule(Rates) and bool(setting.problem.jobs)
+
+
+def fits(layout: Layout) -> bool:
+    return 0 < len(layout.bridging.unlike) * layout.network.span <= MOST_CELLS
 
 
 class Annealer:
-    def __init__(self, coupling: Coupling, stop: Flags) -> None:
-        self.coupling, self.network, self.stop = coupling, coupling.network, stop
-        self.shop = _shop(coupling)
-        dag = self.network.dag
-        self.heat = float(dag.cost[dag.kind > 0].std()) or 1.0
-        jobs = len(self.network.problem.jobs)
-        self.length = self.done = FIRST_MOVES * jobs // 2
-        self.move_effort = max(4000, 3000 + 12 * jobs)  # a longer horizon has longer gaps to bridge
+    def __init__(self, layout: Layout, stop: Flags, seed: int) -> None:
+        self.layout, self.stop, self.rng = layout, stop, np.random.default_rng(seed)
+        costs, ways = layout.choices.places["cost"], layout.choices.ways
+        own = (costs[way.place : way.place + way.last - way.first + 1] for way in ways[:: len(ways) // 200 + 1])
+        spreads = [float(np.std(each[each < np.inf])) for each in own]
+        lengths = float(np.mean(ways["slots"])) if len(ways) else 1.0
+        loads = layout.loads
+        power = 1 / loads.strictness[0] if len(loads.load) else 0.0
+        others = lengths * (
+            layout.choices.makespan_price + 0.3 * power * float(np.abs(loads.over).mean() if power else 0)
+        )
+        self.unit = max(float(np.mean(spreads or [0])), others, 0.02 * loads.peak_price * power) or 1.0
 
-    def run(self, path: Ints, effort: float) -> Ints:
-        """Goes on with the cycle, or starts the next from `path`. Returns a plan that beats the cycle's others."""
-        if self.done >= self.length:
-            self.layout, self.done, self.length = self._layout(path), 0, 2 * self.length
-        moves, record = min(int(effort / self.move_effort) + 1, self.length - self.done), self.layout.figures[3]
-        heat = self.heat * HOT * (COLD / HOT) ** (np.array([self.done, self.done + moves]) / self.length)
-        leaving, self.done = np.empty_like(self.layout.leaving), self.done + moves
-        anneal.anneal(self.shop, self.layout, moves, heat, (self.length + self.done) % 2**31, leaving, self.stop)
-        found, node = [], 0
-        while node < self.network.last and self.layout.figures[3] < record:
-            found.append(leaving[node])
-            node = self.network.dag.head[found[-1]]
-        return ints(found)
+        self.moves, self.draws = _moves(layout, lengths), np.zeros(1024, np.int32)
 
-    def _layout(self, path: Ints) -> anneal.Layout:
-        network, coupling, dag = self.network, self.coupling, self.network.dag
-        runs, machines = network.runs(path), np.arange(len(network.machines))
-        job = np.empty(len(runs), np.int32)
-        job[np.argsort(dag.kind[runs], kind="stable")] = np.arange(len(runs))
-        jobs: IntTable = np.zeros((len(runs) + len(machines), 6), np.int32)
-        jobs[job, anneal.STEP], jobs[job, anneal.START] = network.step_of[runs], network.starts(runs)
-        jobs[job, anneal.TO], jobs[len(runs) :, anneal.TO] = dag.head[runs], (machines + 1) * network.block
-        for machine in machines:
-            ring = np.append(job[network.machine_of(runs) == machine], len(runs) + machine)
-            jobs[ring, anneal.BEFORE], jobs[ring, anneal.AFTER] = np.roll(ring, 1), np.roll(ring, -1)
-            jobs[ring, anneal.FROM] = np.append(machine * network.block, jobs[ring[:-1], anneal.TO])
-        leaving = np.zeros(network.last + 1, np.int32)
-        leaving[dag.tail[path]] = path
-        room, rows = coupling.room(path), coupling.rows
-        price = np.where(room.penalty < np.inf, room.penalty, -np.sqrt(rows.pace[: room.last]))
-        price[: room.first] = 0
-        figures = np.array([0, 0, self.heat, -1e-9 * self.heat])  # costs count from the path's
-        return anneal.Layout(jobs, jobs.copy(), leaving, room.left, price, figures)
+    def _redraw(self) -> None:
+        """Each move gets time by how much it has lately changed the cost for its effort, and a little in any case."""
+        moves = self.moves
+        yields = moves["gain"] / (moves["effort"] + 1) + 1e-300
+        shares = np.cumsum((yields / yields.max()) ** POWER + FLOOR)
+        self.draws[:] = np.searchsorted(shares, (np.arange(len(self.draws)) + 0.5) * shares[-1] / len(self.draws))
+        moves["gain"] *= 0.9
+        moves["effort"] *= 0.9
 
-
-def _shop(coupling: Coupling) -> anneal.Shop:
-    """Jobs are numbered in the order of their kinds."""
-    network, demand = coupling.network, coupling.network.kinds.demand
-    arcs: IntTable = np.full((len(network.steps), network.span), -1, np.int32)
-    arcs[network.step_of, network.starts(network.dag.origin)] = network.dag.origin
-    machine = np.repeat(np.arange(len(network.machines)), np.diff(network.first_step))
-    steps = np.array(
-        [
-            (step.slots, at, at * network.states + step.tail, step.head)
-            for at, step in zip(machine, network.steps, strict=True)
-        ],
-        np.int32,
-    )
-    steps[:, anneal.TAIL], steps[:, anneal.HEAD] = (
-        steps[:, anneal.TAIL] % network.states,
-        machine * network.states + steps[:, anneal.HEAD],
-    )
-    first_job, own = np.cumsum(demand.jobs) - demand.jobs, [list[int]() for _ in demand.jobs]
-    for at, step in enumerate(network.steps):
-        own[step.kind].append(at)
-    lists, choices = list[int](), []
-    for kind, earlier in list(enumerate(earlier_kinds(demand)))[1:]:
-        parts = ints(own[kind]), first_job[earlier], first_job[coupling.later[coupling.earlier == kind]]
-        choices += [len(lists) + np.cumsum([0, *map(len, parts)])] * demand.jobs[kind]
-        lists += [item for part in parts for item in part]
-    table = np.array(choices, np.int32)
-    return anneal.Shop(
-        network.dag, coupling.all_terms, network.block, arcs, steps, _setups(network), table, ints(lists)
-    )
+    def cycle(self, runs: Ints, progress: Callable[[int], float], hot: float = HOT) -> Iterator[Ints | None]:
+        """Pauses after each slice, now and then with its best plan. `progress` goes from 0 to 1 with the moves."""
+        shop, made, told, sternness = self.layout.shop(runs, self.moves, self.draws), 0, np.inf, 1.0
+        account, size = shop.account[0], min(SLICE, 50 * len(shop.best))
+        account.best, account.fine = np.inf, 1e3 * self.unit
+        anneal.settle(shop)
+        while account.cost < np.inf and (share := progress(made)) < 1:
+            heat = self.unit * _between(hot, COLD, share)
+            account.fine = self.unit * _between(MILD, STERN, share) * sternness
+            account.peak_fine = shop.loads.peak_price / _between(*PEAK_SLOTS, share)
+            anneal.settle(shop)
+            self._redraw()
+            shop.trial.state[0].budget = min(BUDGET, len(shop.trial.queue))
+            kept = anneal.anneal(shop, size, heat, int(self.rng.integers(2**31)), self.stop)
+            step = progress(made := made + size) - share
+            # Late in the cycle the fine rises until plans are kept.
+            if share > LATE:
+                sternness = min(max(sternness * math.exp(min(RISE * step, 1) * (1 if kept < 0.1 else -0.5)), 1), 1e4)
+            is_due = account.best < told and (
+                int(share * 12) != int((share + step) * 12) or share + step >= 1 or told == np.inf
+            )
+            told = account.best if is_due else told
+            yield self.layout.path(shop.best) if is_due else None
+        self.least = account.best  # by its own accounts
+        if account.best < told:
+            yield self.layout.path(shop.best)
 
 
-def _setups(network: Network) -> IntTable:
-    """The fewest slots from each machine's each state to each other of its states."""
-    slots = np.full((len(network.machines), network.states, network.states), network.span, np.int32)
-    for at, own in enumerate(slots):
-        for step in network.steps[network.first_step[at] : network.first_step[at + 1]]:
-            if not step.kind and min(step.tail, step.head) >= 0:
-                own[step.tail, step.head] = min(own[step.tail, step.head], step.slots)
-        np.fill_diagonal(own, 0)
-        for state in range(network.states):
-            np.minimum(own, own[:, state, None] + own[state], out=own)
-    return slots.reshape(-1, network.states)
+def _moves(layout: Layout, length: float) -> Records:
+    choices, far = layout.choices, [int(length * 4**power) + 1 for power in range(3)]
+    sorts = [
+        (sort, reach) for sort in (moves.SLIDE, moves.SLIDE_BLOCK) for reach in (1, int(length / 3) + 2, 2 * far[0])
+    ]
+    sorts += [(moves.SWAP, reach) for reach in (1, 4, 16, 0)] + [(moves.REINSERT, reach) for reach in (*far, 0)]
+    own = [(*sort, False) for sort in sorts] + [(moves.REBRIDGE, 0, False)] * bool(len(layout.loads.load))
+    own += [(moves.LEAVE_OUT, 0, False)] * bool(choices.jobs["is_optional"].any())
+    if len(choices.links):
+        own += [(sort, reach, True) for sort, reach in sorts if sort in (moves.SWAP, moves.REINSERT)]
+        own += [(moves.SWAP_CHAINS, reach, leaps) for reach in (1, 4, 0) for leaps in (False, True)]
+    return np.array([(*move, 0, 0) for move in own], moves.MOVE)
+
+
+def _between(first: float, last: float, share: float) -> float:
+    return float(first * (last / first) ** share)

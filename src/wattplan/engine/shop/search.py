@@ -1,147 +1,144 @@
-"""The search for machines that are coupled in time: by precedence, parts, a power limit or own generation."""
+"""The general search. One worker raises the bound and then tries for a proof, while the other looks for plans."""
 
 import math
+import time
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property, partial
-from itertools import islice
+from itertools import takewhile
 
 import numpy as np
 
-from wattplan.engine.core import tree
-from wattplan.engine.core.relaxation import Beam, bound_of, through
-from wattplan.engine.core.rewards import first_rewards, price_work
-from wattplan.engine.core.rounds import PathSearch
-from wattplan.engine.graph.dispatching import Dispatcher
-from wattplan.engine.graph.rows import coupling_of
-from wattplan.engine.kernels.data import Dag, ints, part_of
-from wattplan.engine.kernels.jit import Ints
+from wattplan.engine.core.control import POLL_SECONDS, Worker
+from wattplan.engine.core.relaxation import bound_of
+from wattplan.engine.kernels import timing
+from wattplan.engine.kernels.jit import Flags, Floats, Ints
 from wattplan.engine.milp.proofs import solve_flow
+from wattplan.engine.milp.search import RowSearch
+from wattplan.engine.shop import annealing
 from wattplan.engine.shop.annealing import Annealer
-from wattplan.engine.shop.joint_beam import joint_beam, widest
-from wattplan.engine.shop.rules import ShopRules
+from wattplan.engine.shop.duals import Duals
+from wattplan.engine.shop.first_plan import fitting
+from wattplan.engine.shop.layout import Layout
+from wattplan.engine.shop.two_sides import TwoSides
+from wattplan.engine.shop.windows import Windows
+
+FEW_ARCS = 1500  # the integer programme solves these before anything else is set up
+CORE_ARCS = 25_000  # on more, HiGHS seldom gets past its first linear programme in half a minute
+FIRST_MOVES = 2000  # for each job, in the first cycle of the annealing
+STEPS = 40  # of the ascent, at each temperature
+COOLING = 0.5
+BOUND_SHARE = 0.6  # of the time, at most
 
 
-class ShopSearch(PathSearch):
-    @property
-    def beam_share(self) -> float:
-        return 1.0 if len(self.problem.jobs) <= 30 else 0.2
-
-    def cost_of(self, path: Ints) -> float:
-        return self.coupling.cost(path)
+class ShopSearch(RowSearch):
+    runs: Ints | None = None  # jobs that fit, though the moves between them may not
+    arc_bounds: Floats | None = None
 
     def stages(self) -> Iterator[None]:
         self.method = "branch and bound"
-        self._begin()
+        self.begin()
         yield
-        self.rules = ShopRules(self.dispatcher, self.tolerance, self.control.flag)
-        yield from self._find_rewards()
-        yield from self._find_duals((200, 600))
-        # Counting the jobs that are tied to a machine leaves the machines' graphs apart, as the beam needs them.
-        ledger = tree.Ledger(self.cutoff, 0)
-        if counted := self.rules.count_kinds(self._core(), self.root, ledger, tied_only=True):
-            self.root.base, self.root.refined = counted
-            yield from self._find_duals((200, 200))
-        for _ in self.first_beams():
-            yield
-        root = tree.root_of(self._core(), None, self.root.duals, self.root.bound)
-        for _ in self.rounds(self.rules, replace(root, refined=self.root.refined)):
-            yield
+        yield from self.general_stages()
 
-    def _begin(self) -> None:
-        self.coupling = coupling_of(self.problem, self.supply, self.tolerance.nudge, self.task.keep_order)
-        self.network, self.dispatcher = self.coupling.network, Dispatcher(self.coupling)
-        if not np.diff(self.network.by_kind.first).all():  # a job fits nowhere
-            return self.raise_bound(self.cutoff)
-        self.rng, self.urgency = np.random.default_rng(0), self.dispatcher.latest[self.dispatcher.kind].astype(float)
-        if self.task.start_from is not None:
-            self.offer(self.network.path_of(self.task.start_from))
-        self.offer_back_to_back(self.dispatcher.back_to_back(self.task.keep_order))
+    def general_stages(self) -> Iterator[None]:
+        if self.usable.sum() <= FEW_ARCS:
+            self.method = "integer programme"
+            if solve_flow(self, self.rows, self.usable, math.inf, 1.0):
+                return
+        self.method, self._is_over = "annealing and prices" if self.layout else "integer programme", False
+        prover = Worker(lambda: [None for _ in takewhile(lambda _: not self._ended(), self._proving())])
+        try:
+            for _ in self._planning(0):
+                if prover.error:
+                    prover.result()
+                yield
+        finally:
+            self._is_over = True
 
-    def _first_plan(self, tries: int) -> Ints:
-        """Dispatches the most urgent jobs first. One that finds no place, and those before it, get more urgent."""
-        dispatcher, work, path = self.dispatcher, float(self.network.kinds.demand.work.mean()), ints([])
-        for _ in range(tries):
-            rank = self.urgency + self.rng.normal(0, work, len(self.urgency))
-            path, stuck = dispatcher.plan(dispatcher.at_once(rank, self.rng.choice((0.3, 1, 3, 10, 30))))
-            if stuck is None or self.control.stopped:
-                break
-            kinds = [dispatcher.kind[stuck]]
-            for kind in kinds:
-                kinds += [other for other in dispatcher.before[kind] if other not in kinds]
-            self.urgency[np.isin(dispatcher.kind, kinds)] -= work + 0.1 * self.problem.slots * self.rng.random()
-        return path
-
-    def _find_rewards(self) -> Iterator[None]:
-        """The rewards of the machines as if nothing coupled them are quick to find, and a good start."""
-        dag, demand, stop = self.network.dag, self.network.kinds.demand, self.control.flag
-        self.root = root = tree.root_of(dag, None, np.zeros(self.coupling.size), self.bound)
-        if self.path is None:
-            self.offer_back_to_back(self._first_plan(20))
-        priced = price_work(self.network, self.tolerance, stop)
-        if priced is None:
-            self.raise_bound(self.cutoff)
-            yield
-            return
-        start = first_rewards(self.network, priced, self.supply.bought, self.tolerance, stop)
-        for rewards in islice(self.rising_rewards(start), 3):
-            if rewards.bound > root.bound:
-                root.bound, root.duals[: len(demand.jobs)] = rewards.bound, -rewards.values
-            self.raise_bound(rewards.bound)
-            yield
-
-    def _find_duals(self, passes: tuple[int, ...]) -> Iterator[None]:
-        for count in passes:
-            root, dag, ledger = self.root, self._core(), tree.Ledger(self.cutoff, 0)
-            effort = count * (8 * len(dag.tail) + 5 * len(root.duals))
-            relaxed = self.beside_improver(partial(self.rules.relax, dag, root, ledger, count), effort)
-            root.base, root.duals, root.bound = part_of(dag, relaxed.bounds < self.cutoff), relaxed.duals, relaxed.bound
-            self.raise_bound(min(relaxed.bound, self.cutoff))
-            yield
-            self.rules.round_off(dag, relaxed.flow, ledger)
-            self.take([ledger])
-            yield
-
-    def _core(self) -> Dag:
-        dag = self.root.base
-        return part_of(dag, through(dag, self.rules.reduced(dag, self.root.duals)) < self.cutoff)
-
-    def beam(self, width: int) -> Beam | None:
-        dag, duals = self._core(), self.root.duals
-        if width > widest(self.coupling):
-            return None
-        reduced = self.rules.reduced(dag, duals)
-        if bound_of(reduced) >= self.cutoff:
-            return Beam(ints([]), self.cutoff, 0)
-        dag = part_of(dag, through(dag, reduced) < np.inf)
-        reduced = self.rules.reduced(dag, duals)
-        return joint_beam(self.coupling, dag, duals, reduced, self.cutoff, width, self.control.flag)
-
-    def improve(self, ledger: tree.Ledger) -> None:
-        if self.path is None:
-            return ledger.plans.append(self._first_plan(10))
-        if self.problem.jobs:
-            self.rules.note(self.annealer.run(self.path, ledger.effort), ledger)
+    def _ended(self) -> bool:
+        return self.finished or self._is_over
 
     @cached_property
-    def annealer(self) -> Annealer:
-        return Annealer(self.coupling, self.control.flag)
+    def layout(self) -> Layout | None:
+        layout = Layout(self.setting, self.rows, self.usable) if annealing.keeps(self.setting) else None
+        return layout if layout and annealing.fits(layout) else None
 
+    @property
+    def core(self) -> Flags:
+        """The arcs that a cheaper plan may use."""
+        return self.usable if self.arc_bounds is None else self.arc_bounds < self.cutoff
 
-class FlowSearch(ShopSearch):
-    """The whole problem as an integer programme. The back-to-back plan stands in until that has found one."""
-
-    def cost_of(self, path: Ints) -> float:
-        network, site = self.network, self.problem.site
-        for own in network.split(path).values() if self.task.keep_order else ():
-            if np.any(np.diff(network.dag.kind[network.runs(own)]) < 0):
-                return math.inf
-        paid = max(site.peak_so_far, float(self.supply.base.max()))
-        peak = float((self.coupling.load(path) + self.supply.base).max()) if site.demand_charge else 0.0
-        return self.coupling.cost(path) + site.demand_charge * max(peak - paid, 0)
-
-    def stages(self) -> Iterator[None]:
-        self.method = "integer programme"
-        self._begin()
+    def _proving(self) -> Iterator[None]:
+        if not any(step.riders for step in self.network.steps):
+            yield from self._bounding()
+        plans = self._planning(1)
+        while self.layout and self.path is not None and self.core.sum() > CORE_ARCS:
+            yield next(plans)
+        cutoff, core = self.cutoff, self.core
+        solve_flow(self, self.rows, core, cutoff, start=self.path)
         yield
-        solve_flow(self, self.coupling, np.ones(len(self.network.dag.tail), np.bool_), math.inf, self.task.keep_order)
+
+    def _bounding(self) -> Iterator[None]:
+        sides = TwoSides(self.rows, self.usable)
+        duals, last = Duals(self.rows, sides.tallies, sides.graph), -math.inf
+        heat, until = self.first_heat(), self.control.seconds + BOUND_SHARE * self.control.remaining
+        for turn in range(30):
+            for _ in takewhile(lambda _: self.control.seconds < until, duals.climb(heat, STEPS, lambda: self.cutoff)):
+                yield
+            bound = bound_of(reduced := duals.reduced())
+            if bound > last:
+                self.arc_bounds = sides.bounds(reduced)
+                self.raise_bound(min(bound, self.cutoff))
+            is_level = turn > 5 and bound - last < 0.002 * min(self.cost - bound, 0.1 * abs(bound))
+            if is_level or self.control.seconds >= until:
+                return
+            heat, last = COOLING * heat, max(bound, last)
+            yield
+
+    def first_heat(self) -> float:
+        """About what a job's place can change in its cost."""
+        runs = self.network.runs(self.network.dag.origin[:: len(self.usable) // 10_000 + 1])
+        slots = float(self.network.step_slots[self.network.step_of[runs]].mean()) if len(runs) else 1.0
+        return 0.3 * slots * self.tolerance.scale / self.problem.slots
+
+    def _planning(self, seed: int) -> Iterator[None]:
+        if self.path is None and self.problem.jobs and not seed:
+            self.find_runs()
+            yield
+        yield from self._annealing(self.layout, seed) if self.layout else ()
+        windows = Windows(self, seed)
+        if self.path is None and self.runs is not None:
+            windows.solve(np.append(self.runs, np.flatnonzero(self.usable & (self.network.dag.kind == 0))), None)
+        while True:
+            time.sleep(POLL_SECONDS) if self.path is None else windows.improve(self.path, self.core)
+            yield
+
+    def find_runs(self) -> None:
+        found = fitting(self.rows, self.usable, lambda: self.finished or self.path is not None)
+        if found.is_impossible:
+            self.raise_bound(self.cutoff)
+        elif found.runs is not None:
+            self.runs = found.runs
+            self.offer_back_to_back(timing.connect(self.network.dag, found.runs))
+
+    def _annealing(self, layout: Layout, seed: int) -> Iterator[None]:
+        """Cycles of four times the length each, so that a good plan is at hand early. The last takes all time left."""
+        annealer, moves, seconds = Annealer(layout, self.control.flag, seed), FIRST_MOVES * len(self.problem.jobs), 0.0
+        while (runs := self.runs if self.path is None else self.network.runs(self.path)) is not None:
+            began, left = self.control.seconds, max(0.99 * self.control.remaining - 0.15, 0.05)
+            if seconds:
+                seconds = left if 4 * seconds > left / 4 or (seed and left < 100) else 4 * seconds
+            length = seconds or left
+            progress = partial(self._progress, began, length, math.inf if seconds else moves)
+            is_stuck = True
+            for path in annealer.cycle(runs, progress):
+                is_stuck = False
+                if path is not None:
+                    self.offer(path)
+                yield
+            if is_stuck:
+                return
+            seconds = max(self.control.seconds - began, 0.01)
+
+    def _progress(self, began: float, seconds: float, moves: float, made: int) -> float:
+        return max((self.control.seconds - began) / seconds, made / moves)

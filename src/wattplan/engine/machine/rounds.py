@@ -1,4 +1,4 @@
-"""A search whose plans are paths of one network, and its last stage: a tree, a beam and an improver side by side."""
+"""The last stage of the search for one machine: a tree, a beam and an improver side by side."""
 
 import math
 from abc import abstractmethod
@@ -7,54 +7,25 @@ from functools import partial
 from itertools import count
 from typing import TypeVar
 
-from wattplan.engine.core import tree
+from wattplan.engine.core.paths import PathSearch
 from wattplan.engine.core.relaxation import Beam
-from wattplan.engine.core.rewards import Rewards, rising_rewards, turn_effort
-from wattplan.engine.core.search import Search
-from wattplan.engine.graph.network import Network
-from wattplan.engine.graph.plans import schedule_of
 from wattplan.engine.kernels.data import ints
-from wattplan.engine.kernels.jit import Floats, Ints
-from wattplan.model import Schedule
+from wattplan.engine.kernels.jit import Floats
+from wattplan.engine.machine import tree
+from wattplan.engine.machine.nodes import Branching, Ledger, Node
+from wattplan.engine.machine.rewards import Rewards, rising_rewards, turn_effort
 
-ROUND_EFFORT = 1e8
+ROUND_EFFORT = 1e8  # effort counts nanoseconds roughly: a round is long beside the start of a thread
 LONG_EFFORT = 3e8  # work on the bound that is long enough to be worth an improver beside it
 GROWTH = 4  # of the beam's width
 
 T = TypeVar("T")
-Work = list[Callable[[], list[tree.Node] | None]]  # a worker on the tree returns its open nodes
+Work = list[Callable[[], list[Node] | None]]  # a worker on the tree returns its open nodes
 
 
-class PathSearch(Search):
-    network: Network
-    path: Ints | None = None
-    earliest: Ints | None = None
+class RoundSearch(PathSearch):
     width = 16  # of the next beam
     beam_effort = 0.0  # of the last one
-
-    def schedule(self) -> Schedule | None:
-        return None if self.path is None else schedule_of(self.network, self.network.split(self.path))
-
-    def back_to_back_plan(self) -> Schedule | None:
-        return None if self.earliest is None else schedule_of(self.network, self.network.split(self.earliest))
-
-    def cost_of(self, path: Ints) -> float:
-        return float(self.network.dag.cost[path].sum())
-
-    def offer(self, path: Ints) -> bool:
-        """Takes a path that is cheaper than the best, or as cheap with fewer starts."""
-        cost = self.cost_of(path) if len(path) else math.inf
-        better = cost < min(self.cost - self.tolerance.nudge / 2, self.tolerance.ceiling)
-        if better:
-            self.path, self.cost = path, cost
-        return better
-
-    def offer_back_to_back(self, path: Ints) -> None:
-        """The first of these that is a plan is the one that savings are measured against."""
-        if self.earliest is None and len(path) and (cost := self.cost_of(path)) < math.inf:
-            self.earliest = path
-            self.back_to_back = cost - float(self.network.nudges[self.network.step_of[path]].sum())
-        self.offer(path)
 
     @abstractmethod
     def beam(self, width: int) -> Beam | None:
@@ -66,14 +37,14 @@ class PathSearch(Search):
         """The effort that the next beam may take, as a share of what the rounds have spent."""
 
     @abstractmethod
-    def improve(self, ledger: tree.Ledger) -> None:
+    def improve(self, ledger: Ledger) -> None:
         """Spends the ledger's effort on a first plan, or on a better one."""
 
     def beside_improver(self, work: Callable[[], T], effort: float) -> T:
         """Does some work on the bound. If that takes long, the other worker improves the plan meanwhile."""
         if effort < LONG_EFFORT:
             return work()
-        done, ledger = list[T](), tree.Ledger(self.cutoff, effort)
+        done, ledger = list[T](), Ledger(self.cutoff, effort)
         jobs: list[Callable[[], None]] = [lambda: done.append(work()), partial(self.improve, ledger)]
         self.control.together(jobs)
         self.take([ledger])
@@ -86,7 +57,7 @@ class PathSearch(Search):
         while rewards := self.beside_improver(lambda: next(turns, None), turn_effort(dag, demand)):
             yield rewards
 
-    def widen(self, ledger: tree.Ledger) -> None:
+    def widen(self, ledger: Ledger) -> None:
         found = self.beam(self.width)
         self.width, self.beam_effort = GROWTH * self.width, found.effort if found else math.inf
         if found:
@@ -95,13 +66,13 @@ class PathSearch(Search):
             if len(found.path):
                 ledger.cutoff = min(ledger.cutoff, self.tolerance.cutoff(self.cost_of(found.path)))
 
-    def _race(self, ledgers: list[tree.Ledger]) -> None:
+    def _race(self, ledgers: list[Ledger]) -> None:
         """A beam that gives the proof calls the tree off. What that found so far depends on timing, and is dropped."""
         self.widen(ledgers[1])
         if ledgers[1].bound >= ledgers[1].cutoff:
             ledgers.pop(0).called_off = True
 
-    def take(self, ledgers: list[tree.Ledger]) -> bool:
+    def take(self, ledgers: list[Ledger]) -> bool:
         """Takes what some workers found, and tells whether the plan has got cheaper."""
         before = self.cutoff
         for ledger in ledgers:
@@ -116,10 +87,10 @@ class PathSearch(Search):
     def first_beams(self) -> Iterator[bool]:
         """Small problems end here."""
         while GROWTH * self.beam_effort < max(1, 2 * self.beam_share) * ROUND_EFFORT and self.width < 100_000:
-            self.widen(ledger := tree.Ledger(self.cutoff, 0))
+            self.widen(ledger := Ledger(self.cutoff, 0))
             yield self.take([ledger])
 
-    def rounds(self, rules: tree.Rules, root: tree.Node) -> Iterator[bool]:
+    def rounds(self, branching: Branching, root: Node) -> Iterator[bool]:
         """Rounds of equal effort for two workers, which meet only in between, so that a run can be repeated.
 
         One works on the tree. The other runs a wider beam now and then, improves the plan while that pays, and helps
@@ -132,9 +103,9 @@ class PathSearch(Search):
             improving = turn < 2 * last_gain + 8 or turn % 4 == 0 or len(nodes) < 2 or self._is_far_off()
             effort = max(ROUND_EFFORT, GROWTH * self.beam_effort if widening else 0)
             # One node of a large tree takes longer than a round. The improver gets that time too, or it would idle.
-            first = tree.Ledger(self.cutoff, effort)
-            ledgers = [first, tree.Ledger(self.cutoff, effort + overrun * improving)]
-            explore = partial(tree.explore, rules=rules, dive=tree.size_of(nodes) > tree.MOST_BYTES)
+            first = Ledger(self.cutoff, effort)
+            ledgers = [first, Ledger(self.cutoff, effort + overrun * improving)]
+            explore = partial(tree.explore, branching=branching, dive=tree.size_of(nodes) > tree.MOST_BYTES)
             if widening or improving:
                 helper = partial(self._race, ledgers) if widening else partial(self.improve, ledgers[1])
                 work: Work = [helper, partial(explore, nodes, ledgers[0])]

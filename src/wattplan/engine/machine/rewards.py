@@ -73,20 +73,22 @@ def rising_rewards(
     keep = ~jobs | (rng.random(len(jobs)) < share) if share < 0.5 else np.ones(len(jobs), np.bool_)
     keep[plan] = True
     for turn in range(4 * ROUNDS):
-        before = float(ascent.figures[0])
+        before = float(ascent.state[0].bound)
         sample = dag if keep.all() else part_of(dag, keep)
         ascent = ascent._replace(flow=np.zeros(len(sample.tail)))
-        ascent.figures[3] = 0
+        ascent.state[0].paths = 0
         paths.ascend(sample, demand, ascent, _passes(demand), goal(), stop)
         reduced, flow = paths.reduce(dag, demand, ascent.best), np.zeros(len(jobs))
         flow[keep] = mean_flow(ascent)
         yield Rewards(ascent.best.copy(), bound_of(reduced), flow)
         if sample is not dag:
             keep |= _most_promising(through(dag, reduced), keep, SAMPLE_ARCS // 6)
-            ascent.figures[0] = -np.inf  # the old figure was the old sample's
+            ascent.state[0].bound = -np.inf  # the old figure was the old sample's
         # A bound that closes in on its goal is followed to the end, since it may be the whole proof.
-        closing_in = sample is dag and ascent.figures[0] - before > 0.1 * (goal() - ascent.figures[0])
-        if ascent.figures[2] < 1e-13 * step or (turn + 1 >= ROUNDS * (1 if sample is dag else 2) and not closing_in):
+        closing_in = sample is dag and ascent.state[0].bound - before > 0.1 * (goal() - ascent.state[0].bound)
+        if ascent.state[0].moved < 1e-13 * step or (
+            turn + 1 >= ROUNDS * (1 if sample is dag else 2) and not closing_in
+        ):
             return
 
 

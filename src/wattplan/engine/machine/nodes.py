@@ -1,10 +1,11 @@
-"""How the tree bounds, refines and splits the plans of one machine."""
+"""The nodes of the tree, and how they are bounded, refined and split."""
 
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from wattplan.engine.core import splits
 from wattplan.engine.core.relaxation import (
     beam,
     bound_of,
@@ -15,21 +16,53 @@ from wattplan.engine.core.relaxation import (
     through,
     written_dag,
 )
-from wattplan.engine.core.tree import Ledger, Node, Relaxed
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.tolerance import Tolerance
 from wattplan.engine.kernels import pairs, paths, timing
 from wattplan.engine.kernels.data import Dag, ints, total_work
-from wattplan.engine.kernels.jit import Flags, Floats, Table
+from wattplan.engine.kernels.jit import Flags, Floats, Ints, Table
+from wattplan.engine.machine import splits
 
-PAIRED, COUNTED = 1, 2
-PAIRED_ARCS = 400_000
+PAIRED, COUNTED = 1, 2  # the bits of `Node.refined`
+PAIRED_ARCS = 400_000  # a larger refined graph costs more to bound than its split does
 COUNTED_ARCS = 100_000
-PASSES = 3  # for each kind
+PASSES = 3  # for each kind: a child starts from its parent's rewards, and needs few
 WIDTH = 8  # of the beam at each node
 
 
-class MachineRules:
+class Relaxed(NamedTuple):
+    bound: float
+    duals: Floats
+    flow: Floats
+    bounds: Floats  # for each arc, on the plans that use it
+
+
+@dataclass(order=True)
+class Node:
+    """The arcs `keep` of `base`, packed as bits. Nodes share their base until one of them refines it."""
+
+    bound: float
+    base: Dag = field(compare=False)
+    keep: np.ndarray = field(compare=False)
+    duals: Floats = field(compare=False)
+    used: Ints = field(compare=False)  # the kept arcs that have flow ...
+    flow: Floats = field(compare=False)  # ... and how much
+    depth: int = field(compare=False)
+    refined: int = field(compare=False)
+
+
+@dataclass
+class Ledger:
+    """What one worker has found and spent in one round."""
+
+    cutoff: float
+    effort: float
+    plans: list[Ints] = field(default_factory=list)  # paths of the whole network
+    bound: float = -np.inf  # on all other plans
+    called_off: bool = False
+
+
+class Branching:
     def __init__(self, network: Network, tolerance: Tolerance, stop: Flags) -> None:
         self.network, self.demand, self.tolerance, self.stop = network, network.kinds.demand, tolerance, stop
         self.facts = splits.facts_of(network)
@@ -42,7 +75,7 @@ class MachineRules:
         if bound_of(reduced) < ledger.cutoff:
             paths.ascend(dag, demand, ascent, PASSES * kinds + 20, ledger.cutoff, self.stop)
             reduced = paths.reduce(dag, demand, ascent.best)
-        ledger.effort -= 200_000 + (ascent.figures[3] + 30) * (2.7 * len(dag.tail) + kinds**2)
+        ledger.effort -= 200_000 + (ascent.state[0].paths + 30) * (2.7 * len(dag.tail) + kinds**2)
         return Relaxed(bound_of(reduced), ascent.best, mean_flow(ascent), through(dag, reduced))
 
     def attempt(self, dag: Dag, node: Node, flow: Floats, ledger: Ledger) -> float:
@@ -72,7 +105,7 @@ class MachineRules:
 
     def paired(self, dag: Dag, most: int) -> Dag | None:
         facts, out = self.facts.of(dag), empty_dag(most)
-        tie = 1e-13 * self.tolerance.scale / self.tolerance.jobs
+        tie = 1e-13 * self.tolerance.scale / self.tolerance.starts
         swaps = pairs.Swaps(facts.start, facts.end, self._costs, ints(self._groups), tie)
         count = pairs.pair_up(dag, self.demand, swaps, out)
         return written_dag(out, count) if count >= 0 else None
@@ -86,8 +119,15 @@ class MachineRules:
 
     @cached_property
     def _groups(self) -> list[int]:
-        """Jobs of one family swap, unless they have a choice of speeds or an order to keep."""
+        """Jobs of one family swap, unless they have several ways to run or an order to keep."""
         linked = set(self.demand.before.tolist())
-        tails = {step.kind: step.tail + 1 for step in self.network.steps}
+        tails = dict(zip(self.network.layout.kind.tolist(), self.network.step_tail + 1, strict=True))
         kinds = enumerate(self.network.kinds.all, 1)
-        return [0, *(0 if len(kind.ways) > 1 or kind.job.after or at in linked else tails[at] for at, kind in kinds)]
+        own = [[self.network.steps[at].slots for at in steps] for steps in self.network.steps_of_kind]
+        return [
+            0,
+            *(
+                tails[at] if own[at] == [kind.work] and not kind.job.after and at not in linked else 0
+                for at, kind in kinds
+            ),
+        ]

@@ -1,0 +1,31 @@
+"""A first plan where dispatching finds none, or the proof that there is none, by CP-SAT."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from wattplan.engine.core.control import POLL_SECONDS, Worker
+from wattplan.engine.graph.intervals import Intervals
+from wattplan.engine.graph.rows import Rows
+from wattplan.engine.kernels.jit import Flags, Ints
+
+
+class Fitting(NamedTuple):
+    runs: Ints | None  # the jobs' arcs
+    is_impossible: bool = False
+
+
+def fitting(rows: Rows, usable: Flags, is_over: Callable[[], bool], seed: int = 0) -> Fitting:
+    from ortools.sat.python import cp_model
+
+    model = Intervals(rows, usable)
+    solver: Any = cp_model.CpSolver()
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.num_workers, solver.parameters.random_seed = 1, seed
+    solver.parameters.linearization_level = 0  # the programme's relaxation tells nothing about sequences
+    search = Worker(lambda: solver.solve(model.sat))
+    while not search.done.wait(POLL_SECONDS):
+        if is_over():
+            solver.stop_search()
+    status = search.result()
+    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return Fitting(model.runs(solver.value) if found else None, status == cp_model.INFEASIBLE)

@@ -1,0 +1,193 @@
+"""The graph of the bound: machines on one side, chains of jobs on the other.
+
+A machine chooses its moves, and when to be busy with any job. A chain of linked jobs chooses their ways and starts, and
+keeps each job once and each of its links. That leaves few rows to price: for each machine and slot, "it is busy if and
+only if a job runs on it", and the rules' own. At the best prices the bound is about that of the linear programme.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wattplan.engine.core.relaxation import bound_of, through
+from wattplan.engine.graph.kinds import Link
+from wattplan.engine.graph.network import Network
+from wattplan.engine.graph.rows import Rows, Tally, terms_of
+from wattplan.engine.graph.steps import Edge
+from wattplan.engine.kernels.data import Reduced, ints
+from wattplan.engine.kernels.jit import Flags, Floats
+from wattplan.engine.kernels.pricing import Priced
+from wattplan.engine.kernels.tallies import Terms
+from wattplan.engine.kernels.unroll import Steps, unroll
+from wattplan.engine.milp.flow import ranges, tallies_in_rows
+
+WIDEST_WAIT = 48  # slots; a chain has an arc for each length of a wait, so a wider one is priced instead
+
+
+class _Nodes(NamedTuple):
+    """The node of slot t is `base + t × stride`."""
+
+    base: int
+    stride: int = 1
+
+    def later(self, slots: int) -> "_Nodes":
+        return _Nodes(self.base + slots * self.stride, self.stride)
+
+
+class TwoSides:
+    def __init__(self, rows: Rows, usable: Flags) -> None:
+        self.network = network = rows.network
+        self._usable, self._nodes, self._lanes = usable, 0, dict[tuple[int, int, int], Tally]()
+        self._steps = list[tuple[_Nodes, _Nodes, int, int, int]]()  # tail, head, first start, the network's step, jobs
+        self._costs = list[Floats]()
+        chains, self.kept = _chains(network), set[Link]()
+        for machine in range(len(network.machines)):
+            self._add_machine(machine)
+        for chain in chains:
+            self._add_chain(chain)
+        in_rows = tallies_in_rows(rows)
+        self.tallies = [
+            tally
+            for tally in rows.tallies[1:]
+            if tally.link not in self.kept and (tally in in_rows or np.isfinite([tally.lower, tally.upper]).any())
+        ]
+        self.graph = self._unrolled(rows)
+        self.tallies += self._lanes.values()
+
+    def _add(self, tail: _Nodes, head: _Nodes, first: int, costs: Floats, step: int = -1, jobs: int = 1) -> int:
+        self._steps.append((tail, head, first, step, jobs))
+        self._costs.append(costs)
+        return len(self._steps) - 1
+
+    def _own_costs(self, step: int) -> Floats:
+        arcs = self.network.arcs_of(step)
+        return np.where((arcs >= 0) & self._usable[arcs], self.network.dag.cost[arcs], np.inf)
+
+    def _add_machine(self, machine: int) -> None:
+        """A lane is a pair of states between which jobs run. It gets a state of its own, for being busy."""
+        network, shortest = self.network, dict[tuple[int, int, int], int]()
+        own = range(network.first_step[machine], network.first_step[machine + 1])
+        for at in own:
+            if network.steps[at].kind:
+                shortest[self._lane(at)] = min(shortest.get(self._lane(at), network.span), network.steps[at].slots)
+        source, states = self._nodes, network.states + len(shortest)
+        self._nodes += 1 + network.span * states
+
+        def nodes(state: int, slots: int = 0) -> _Nodes:
+            return _Nodes(source + 1 + state, states).later(slots)
+
+        for at in (at for at in own if not network.steps[at].kind):
+            step, head = network.steps[at], int(network.step_head[at])
+            ends = nodes(int(network.step_tail[at])), nodes(head, step.slots) if head >= 0 else _Nodes(self._nodes, 0)
+            self._add(*ends, step.first, self._own_costs(at), at)
+        for busy, (lane, least) in enumerate(shortest.items(), network.states):
+            _, ready, done = lane
+            self._lanes[lane] = tally = Tally("busy", *np.zeros((2, network.span - 1)))
+            for tail, head, slots in (ready, done, least), (ready, busy, least), (busy, busy, 1), (busy, done, 1):
+                step_at = self._add(nodes(tail), nodes(head, slots), 0, np.zeros(network.span - slots))
+                tally.add(step_at, Edge(0), Edge(slots), -1)
+
+    def _lane(self, at: int) -> tuple[int, int, int]:
+        network = self.network
+        return int(network.step_machine[at]), int(network.step_tail[at]), int(network.step_head[at])
+
+    def _layer(self, first: int, last: int, is_waiting: bool) -> _Nodes:
+        layer = _Nodes(self._nodes + 1 - first)
+        self._nodes += last - first + 1
+        if is_waiting:
+            self._add(layer, layer.later(1), first, np.zeros(last - first))
+        return layer
+
+    def _add_chain(self, chain: list[Link]) -> None:
+        """Each link leads to a job, the first from kind 0. Like jobs are one job that counts for all."""
+        network, kinds = self.network, self.network.kinds.all
+        tail, skips = _Nodes(self._nodes, 0), list[tuple[_Nodes, int, int]]()
+        arrivals = 0, 0
+        for link, onward in zip(chain, [*chain[1:], None], strict=True):
+            steps = network.steps_of_kind[link.later]
+            can_stop = kinds[link.later - 1].is_optional
+            skips = [*skips, (tail, *arrivals)] if can_stop else []
+            starts = _span([(network.steps[at].first, int(network.steps[at].last)) for at in steps])
+            if link.earlier:
+                tail = self._waited(link, tail, arrivals, starts)
+            wait = onward.least if onward else 0
+            lengths = [network.steps[at].slots + wait for at in steps] or [0]
+            arrivals = starts[0] + min(lengths), starts[1] + max(lengths)
+            head = self._arrival(onward, arrivals) if onward else _Nodes(self._nodes + 1, 0)
+            for at, slots in zip(steps, lengths, strict=False):
+                step, jobs = network.steps[at], len(kinds[link.later - 1].jobs)
+                added = self._add(tail, head.later(slots), step.first, jobs * self._own_costs(at), at, jobs)
+                self._lanes[self._lane(at)].add(added, Edge(0), Edge(step.slots), jobs)
+            tail = head
+        self._nodes += 1
+        for layer, first, last in skips:
+            self._add(layer, _Nodes(self._nodes, 0), first, np.zeros(last - first + 1))
+
+    def _arrival(self, link: Link, arrivals: tuple[int, int]) -> _Nodes:
+        """Where the earlier job has ended and the least wait is over. Without a longest, the later starts here too."""
+        if _has_longest(link):
+            return self._layer(*arrivals, False)
+        steps = (self.network.steps[at] for at in self.network.steps_of_kind[link.later])
+        return self._layer(*_span([arrivals, *((step.first, int(step.last)) for step in steps)]), True)
+
+    def _waited(self, link: Link, arrival: _Nodes, arrivals: tuple[int, int], starts: tuple[int, int]) -> _Nodes:
+        if link.most is None or _has_longest(link):
+            self.kept.add(link)
+        if link.most is None or not _has_longest(link):
+            return arrival
+        layer = self._layer(*starts, False)
+        for slots in range(link.most - link.least + 1):
+            first, last = max(arrivals[0], starts[0] - slots), min(arrivals[1], starts[1] - slots)
+            self._add(arrival, layer.later(slots), first, np.zeros(max(last - first + 1, 0)))
+        return layer
+
+    def _unrolled(self, rows: Rows) -> Priced:
+        table = ints([(*tail, *head, first, step, jobs) for tail, head, first, step, jobs in self._steps]).T.copy()
+        tail, tail_stride, head, head_stride, first, self._origin, self._jobs = table
+        place = ints(np.cumsum([0, *map(len, self._costs)]))
+        steps = Steps(tail, head, tail_stride, head_stride, np.zeros_like(tail), first, place)
+        dag, step_of, start_of, _ = unroll(steps, np.concatenate(self._costs), self._nodes + 1)
+        self._costs.clear()
+        return Priced(dag, self._terms(rows), step_of, start_of)
+
+    def _terms(self, rows: Rows) -> Terms:
+        """The terms of the network's steps, and those of the lanes after them."""
+        (first, terms), origin = rows.terms(self.tallies), self._origin
+        counts = np.where(origin >= 0, np.diff(first)[origin], 0)
+        own, steps = terms[ranges(first[origin], counts)], np.repeat(np.arange(len(origin)), counts)
+        own["weight"] *= self._jobs[steps]
+        lane_first, lanes = terms_of(list(self._lanes.values()), len(origin), sum(map(len, self.tallies)))
+        steps = np.append(steps, np.repeat(np.arange(len(origin)), np.diff(lane_first)))
+        order, both = np.argsort(steps, kind="stable"), np.empty(len(steps), terms.dtype)
+        both[: len(own)], both[len(own) :] = own, lanes
+        return Terms(ints(np.searchsorted(steps[order], np.arange(len(origin) + 1))), both[order])
+
+    def bounds(self, reduced: Reduced) -> Floats:
+        """For each arc of the network, a bound on the plans that use it."""
+        graph, bound, bounds = self.graph, bound_of(reduced), np.full(len(self._usable), np.inf)
+        own = np.flatnonzero(self._origin[graph.step_of] >= 0)
+        steps, excess = graph.step_of[own], through(graph.dag, reduced)[own] - bound
+        bounds[self.network.arcs(self._origin[steps], graph.start_of[own])] = bound + excess / self._jobs[steps]
+        return bounds
+
+
+def _has_longest(link: Link) -> bool:
+    return link.most is not None and link.most - link.least <= WIDEST_WAIT
+
+
+def _span(ranges: list[tuple[int, int]]) -> tuple[int, int]:
+    return min((first for first, _ in ranges), default=0), max((last for _, last in ranges), default=0)
+
+
+def _chains(network: Network) -> list[list[Link]]:
+    """Covers the kinds with chains of links. A job that may be left out is followed only by such jobs."""
+    kinds, onward, led = network.kinds.all, dict[int, Link](), set[int]()
+    for link in network.kinds.links:
+        if link.earlier not in onward and link.later not in led:
+            onward[link.earlier] = link
+            led.add(link.later)
+    chains = [[Link(0, kind)] for kind in range(1, len(kinds) + 1) if kind not in led]
+    for chain in chains:
+        while chain[-1].later in onward:
+            chain.append(onward[chain[-1].later])
+    return chains
