@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from wattplan.base.errors import InputError
+from wattplan.engine.core.search import Setting
 from wattplan.engine.machine import blocks
 from wattplan.model import Outcome, Problem, Progress
 from wattplan.solver import solve
@@ -76,6 +77,8 @@ def bounds(problem: Problem, *, time_limit: float = 60, progress: Callable[[Prog
 def _engine_bound(problem: Problem) -> float:
     if len(problem.machines) > 1 and problem.site.generation is not None:
         raise NotGiven("the engine's bound", "its machines share the site's own generation")
+    if not Setting.of(problem).only(*blocks.IGNORED):
+        raise NotGiven("the engine's bound", "it has jobs that may be left out, charges or a battery")
     if (bound := blocks.relaxed_bound(problem)) == math.inf:
         raise NotGiven("the engine's bound", "it has no plan")
     return float(bound)

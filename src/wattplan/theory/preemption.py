@@ -45,7 +45,9 @@ def solve_preemptive(
     owners, parts = {}, []
     for job, ways in jobs:
         after, group = [_part_name(name, 0) for name in job.after], job.part and f"part {job.part}"
-        last = replace(job, name=_part_name(job.name, 0), after=after, part=group)
+        waits = [replace(wait, job=_part_name(wait.job, 0)) for wait in job.waits]
+        partner = job.same_machine_as and _part_name(job.same_machine_as, 0)
+        last = replace(job, name=_part_name(job.name, 0), after=after, part=group, waits=waits, same_machine_as=partner)
         for part in [last] if job.name in whole else _parts(job.name, last, ways, job.name in awaited):
             owners[part.name] = job.name
             parts.append(part)
@@ -57,7 +59,10 @@ def solve_preemptive(
 
 
 def _is_divisible(problem: Problem, job: Job, ways: tuple[Way, ...]) -> bool:
-    """Not if it is pinned, if a slot is no fixed share of it, or if a changeover would fall between its slots."""
+    """Not if a rule bears on it as a whole, a slot is no fixed share of it, or a changeover would fall within it."""
+    is_bound = job.move_cost or job.waits or job.takes or job.makes or job.pauses or job.skip_cost is not None
+    if is_bound or problem.lines or any(machine.capacity for machine in problem.machines):
+        return False
     changes = (machine.changeover(job.family, job.family) for machine in problem.machines)
     has_one_length = len({way.duration for way in ways}) == 1
     return job.start is None and has_one_length and not any(change and change.duration for change in changes)

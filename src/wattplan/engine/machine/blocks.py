@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wattplan.engine import rules
 from wattplan.engine.core.relaxation import bound_of, table_bound, work_table
 from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.network import Network
@@ -13,25 +14,25 @@ from wattplan.engine.kernels.data import Demand, Reduced, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints, IntTable
 from wattplan.engine.machine.rewards import PricedWork, price_work
 from wattplan.engine.machine.sequence import affordable_reach, timed_path
-from wattplan.engine.rules import (
-    Attended,
-    Closed,
-    Energy,
-    FinalState,
-    Generation,
-    History,
-    Labour,
-    Maintenance,
-    PowerLimit,
-    StartCost,
-    WarmStarts,
-    Windows,
-)
 from wattplan.model import Problem
 
 KEPT = (
-    *(Energy, Generation, PowerLimit, Windows),
-    *(Closed, Maintenance, Attended, Labour, StartCost, WarmStarts, History, FinalState),
+    *(rules.Energy, rules.Generation, rules.PowerLimit, rules.Windows),
+    *(
+        rules.Closed,
+        rules.Maintenance,
+        rules.Attended,
+        rules.Labour,
+        rules.StartCost,
+        rules.WarmStarts,
+        rules.History,
+        rules.FinalState,
+    ),
+)
+# Their rows only add to the cost, so a bound may leave them out.
+IGNORED = (
+    *(rules.Links, rules.Waits, rules.Parts, rules.Resources, rules.SameMachine, rules.Lines, rules.Makespan),
+    *(rules.Generation, rules.PowerLimit, rules.DemandCharge, rules.Stocks),
 )
 PACKING_TRIES = 300  # for each block
 FIRST_CELLS = 400_000  # a table that stays in the processor's cache
