@@ -106,9 +106,14 @@ def _python():
                 yield from _members(full, value)
 
 
+def _with_subcommands(name, command):
+    yield name, command
+    for word, inner in getattr(command, "commands", {}).items():
+        yield from _with_subcommands(f"{name} {word}", inner)
+
+
 def _commands():
-    top = typer.main.get_command(app)
-    for name, command in {"wattplan": top, **{f"wattplan {n}": c for n, c in top.commands.items()}}.items():
+    for name, command in _with_subcommands("wattplan", typer.main.get_command(app)):
         arguments = [each for each in command.params if each.param_type_name == "argument"]
         yield " ".join([name, *(each.opts[0].upper() for each in command.params if each.required)])
         yield from (f"{name} #{at} {each.name.upper()}" for at, each in enumerate(arguments, 1))

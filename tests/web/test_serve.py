@@ -7,9 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import httpx
 import pytest
 from typer.testing import CliRunner
 
+from tests.web.board.planner import Planner
 from tests.web.helpers import running
 from wattplan.cli import serve
 from wattplan.cli.app import app
@@ -32,6 +34,20 @@ def test_the_commands_of_the_manual():
             server.send_signal(signal.SIGINT)
         assert "Traceback" not in server.communicate(timeout=30)[1]
     assert json.loads(answer.stdout)["result"]["cost"] == pytest.approx(5)
+
+
+def test_one_command_starts_the_board_on_a_made_up_plant(tmp_path):
+    pages = [(ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "docs/board.md")]
+    (line,) = {line for page in pages for line in re.findall(r"```sh test=\S+test_serve.py\n(.*?)\n```", page)}
+    command = [sys.executable, "-m", *shlex.split(line), "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path) as server:
+        try:
+            state = httpx.get(server.stdout.readline().strip() + "board/state", trust_env=False, timeout=60).json()
+        finally:
+            server.kill()
+    assert (len(state["machines"]), state["orders"]["count"]) == (3, 18)
+    assert state["now"] < state["prices"]["until"]
+    assert Planner(tmp_path / "my-plant").plan().result["cost"] > 0
 
 
 def test_a_port_in_use_is_named():

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from wattplan.cli import workspace
 from wattplan.cli.backtest import backtest
 from wattplan.cli.batch import batch
 from wattplan.cli.bounds import bounds
@@ -54,6 +55,10 @@ class _Group(TyperGroup):
 app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:
     app.command(cls=_Command)(guarded(command))
+group = typer.Typer(cls=_Group, no_args_is_help=True, help="Fill, back up and export the workspace of the board.")
+for command in workspace.COMMANDS:
+    group.command(command.__name__.rstrip("_"), cls=_Command)(guarded(command))
+app.add_typer(group, name="workspace")
 
 
 def _show_version(wanted: bool) -> None:

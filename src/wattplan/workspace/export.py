@@ -4,11 +4,10 @@ import json
 from collections.abc import Iterator
 from contextlib import suppress
 
-from wattplan.base.errors import InputError, collect_warnings
-from wattplan.files.typed.quantities import exact_text
+from wattplan.base.errors import InputError, collect_warnings, listening
 from wattplan.files.typed.syntax import json_text, toml_text
 from wattplan.prices.downloads.services import series_csv
-from wattplan.workspace import planning, prices
+from wattplan.workspace import orders, planning, prices
 from wattplan.workspace.state import Keys, State
 from wattplan.workspace.store import Entry, Workspace
 
@@ -28,17 +27,21 @@ def exported(workspace: Workspace) -> Iterator[tuple[str, bytes]]:
 
 
 def _present(workspace: Workspace, state: State) -> Iterator[tuple[str, bytes]]:
-    keys = planning.problem_keys(workspace, state)
-    keys["jobs"] = [_with_pin(job, state) for job in keys["jobs"]]
+    keys, now = planning.problem_keys(workspace, state), state.now()
+    done = orders.ended(workspace, state, now)
+    keys["jobs"] = [{"status": "done"} | job if job["name"] in done else _with_pin(job, state) for job in keys["jobs"]]
     yield from ((f"files/{name}", workspace.get(digest)) for name, digest in state.files.items())
     keys = _in_folder(keys)
     if not prices.has_own_prices(state) and (series := prices.series_of(workspace, state)):
-        keys["prices"] = {"estimate": True, **keys["prices"], "file": "prices.csv"}
+        keys["prices"] = {**keys["prices"], "file": "prices.csv", "missing": "none", "estimate": True}
         yield "prices.csv", series_csv(series)
-    with suppress(InputError), collect_warnings():  # what cannot be planned yet is exported all the same
-        if "start" not in keys:
-            keys |= dict(zip(("start", "end"), map(exact_text, planning.period(workspace, state)), strict=True))
+    # What cannot be planned yet is exported all the same.
+    with suppress(InputError), collect_warnings(), listening(lambda _: None):
+        problem = planning.problem_of(workspace, state, now)
+        keys |= {} if "start" in keys else {"start": problem.when(0), "end": problem.when(problem.slots)}
     yield PROBLEM, _encoded(toml_text(keys))
+    if state.accepted:
+        yield "plan.json", plan_file(workspace, workspace.plan(state.accepted))
 
 
 def _with_pin(job: Keys, state: State) -> Keys:

@@ -34,23 +34,22 @@ class Bench:
         outcome = plans.reopened(workspace, self.entry, with_pins=False)
         assert outcome.schedule is not None and outcome.problem.clock is not None
         self.clock, self.slots = outcome.problem.clock, outcome.problem.slots
-        self.now, self.move_cost = self._slot(state.now()), state.options.move_cost
+        self.now, self._made_for = self._slot(state.now()), self._basis(state)
         with collect_warnings():  # the plan has them
             problem: Problem = replan(outcome.problem, outcome, self.now)
             self.base = plans.earlier_of(workspace, state.accepted, problem).schedule if state.accepted else None
-        self.problem = api.with_move_cost(problem, self.base, self.move_cost) if self.base else problem
+        self.problem = api.with_move_cost(problem, self.base, state.options.move_cost) if self.base else problem
         self.schedule, self.reference = outcome.schedule, outcome.reference
         self.cost = check(self.problem, self.schedule).cost
 
     def _slot(self, time: datetime) -> int:
         return min(max(math.ceil(self.clock.position(time)), 0), self.slots)
 
+    def _basis(self, state: State) -> object:
+        return state.shown, state.accepted, self._slot(state.now()), state.options.move_cost
+
     def serves(self, state: State) -> bool:
-        return (state.shown, self._slot(state.now()), state.options.move_cost) == (
-            self.entry.id,
-            self.now,
-            self.move_cost,
-        )
+        return self._basis(state) == self._made_for
 
     def place(self, name: str, start: datetime, machine: str) -> Placement:
         jobs = {job.name: job for job in self.schedule.jobs}

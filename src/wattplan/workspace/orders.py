@@ -59,7 +59,7 @@ def job_named(workspace: Workspace, state: State, name: str) -> Keys:
     return jobs[name]
 
 
-def with_file(workspace: Workspace, state: State, name: str, data: bytes, answers: Mapping[str, str]) -> State:
+def with_file(workspace: Workspace, state: State, name: str, data: bytes, answers: Mapping[str, Any]) -> State:
     """The file is the whole list: an order that it does not have is gone."""
     if not state.machines:
         raise InputError(f"{name}: cannot be read before the plant has a machine; do the set-up first")

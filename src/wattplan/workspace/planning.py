@@ -10,7 +10,7 @@ from wattplan.base.errors import InputError, collect_warnings, listening, warn
 from wattplan.base.text import listed, quoted
 from wattplan.files.problems.document import Document
 from wattplan.files.problems.loading import load
-from wattplan.files.problems.proposal import midnight, orders_of
+from wattplan.files.problems.proposal import midnight
 from wattplan.files.typed.quantities import read_duration
 from wattplan.model import Clock, Job, Outcome, Problem, Way
 from wattplan.studies import routine
@@ -39,7 +39,7 @@ class Task:
         """Keeps the outcome, and makes it the draft unless it is a what-if. The options are those of `solver.solve`."""
         with collect_warnings() as warnings:
             outcome = routine.solved(self.problem, time_limit=self.label.time_limit, **options)
-            label = self.label.but(warnings=list(dict.fromkeys([*self.label.warnings, *warnings])))
+            label = self.label.but(warnings=tuple(dict.fromkeys([*self.label.warnings, *warnings])))
             keep = plans.keep if label.kind == "what-if" else drafts.propose
             keep(self.workspace, self.id, label, plans.record_of(self.problem, self.unpinned), outcome)
         return outcome
@@ -95,13 +95,7 @@ def _document(workspace: Workspace, state: State, now: datetime) -> Document:
     return load(keys, opener=setup.opener(workspace, state), name="the workspace")
 
 
-def period(workspace: Workspace, state: State) -> tuple[datetime, datetime]:
-    """Where a plan that is made now begins and ends."""
-    now = state.now()
-    return _period(workspace, state, _document(workspace, state, now), now)
-
-
-def _period(workspace: Workspace, state: State, document: Document, now: datetime) -> tuple[datetime, datetime]:
+def _period(workspace: Workspace, state: State, document: Document, now: datetime) -> tuple[datetime, datetime | None]:
     """The first plan begins now. A later one begins with the day, so that it shows what has been done today."""
     slot, known = read_duration(str(document.keys.slot)), prices.reach(workspace, state)
     if state.accepted:
@@ -114,9 +108,8 @@ def _period(workspace: Workspace, state: State, document: Document, now: datetim
     else:
         grid, first = Clock(slot, midnight(now)), now
     start = grid.time(math.ceil(grid.position(max(first, known[0]) if known else first)))
-    days, since = state.options.days, max(now, start)
-    end = midnight(since) + timedelta(days=days) if days else orders_of(document, start).end(since)
-    return start, grid.time(math.floor(grid.position(end)))
+    end = state.options.days and midnight(max(now, start)) + timedelta(days=state.options.days)
+    return start, end or None
 
 
 def pinned(problem: Problem, state: State, now: datetime) -> Problem:

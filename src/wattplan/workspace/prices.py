@@ -4,12 +4,16 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 import numpy as np
 
 from wattplan.base.errors import InputError
-from wattplan.files.problems.document import in_memory
+from wattplan.files.price_folder import Download
+from wattplan.files.problems.document import base_name, in_memory
 from wattplan.files.problems.loading import load
+from wattplan.prices.downloads import services
+from wattplan.prices.estimate import LOOK_BACK
 from wattplan.prices.merging import merged
 from wattplan.prices.series import Series
 from wattplan.workspace.state import Keys, State, answered
@@ -27,7 +31,7 @@ def has_own_prices(state: State) -> bool:
     return any(key in state.setup.get("prices", {}) for key in OTHER_SOURCES)
 
 
-def with_files(workspace: Workspace, state: State, files: Mapping[str, bytes], answers: Mapping[str, str]) -> State:
+def with_files(workspace: Workspace, state: State, files: Mapping[str, bytes], answers: Mapping[str, Any]) -> State:
     keys = answered(state.answers.get("prices", {}), {key: text for key, text in answers.items() if key != "earlier"})
     own: Keys = {key: state.setup[key] for key in ("timezone", "date_order") if key in state.setup}
     problem = STAND_INS | own | {"prices": {**keys, "file": list(files)}}
@@ -35,8 +39,8 @@ def with_files(workspace: Workspace, state: State, files: Mapping[str, bytes], a
     state = state.but(answers=state.answers | {"prices": keys})
     if isinstance(source, Series):
         return with_series(workspace, state, source, replaces=answers.get("earlier") == REPLACE)
-    rate = _on_top(state) | keys | {"file": next(iter(files))}  # a utility's rate, which holds for all dates
-    stored = {name: workspace.put(data) for name, data in files.items()}
+    rate = _on_top(state) | keys | {"file": base_name(next(iter(files)))}  # a utility's rate, which holds for all dates
+    stored = {base_name(name): workspace.put(data) for name, data in files.items()}
     return state.but(setup=state.setup | {"prices": rate}, files=state.files | stored)
 
 
@@ -58,21 +62,20 @@ def with_series(workspace: Workspace, state: State, series: Series, *, replaces:
         if known and _as_json(merged([known, series])) == _as_json(known):
             return state
     except InputError as error:
-        message = f"{error}; to go on with these prices alone, give --replace-prices"
+        message = f"{error}; to go on with these prices alone, import them with --replace-prices"
         raise InputError(message, ask="earlier", choices=[REPLACE]) from None
     number = workspace.add_prices(None if replaces else state.prices, series.start, series.end, _as_json(series))
     return state.but(prices=number, setup=state.setup | {"prices": _on_top(state)})
 
 
-def downloaded(state: State) -> Series:
-    """Up to tomorrow. The first download also brings the weeks that estimates are made from."""
-    from wattplan.prices.downloads import services
-
-    if not state.options.zone:
+def downloaded(workspace: Workspace, state: State, download: Download | None = None) -> Series:
+    """From where the prices end up to tomorrow. The first download also brings the weeks that an estimate needs."""
+    if download is None and not state.options.zone:
         raise InputError("there is no bidding zone to download prices for; give one in the set-up")
-    today = state.now().date()
-    first = today - timedelta(days=7 if state.prices else 56)
-    return services.fetch(services.european_area(state.options.zone), first, today + timedelta(days=1), "energy-charts")
+    zone, source, url = download or Download(str(state.options.zone), "energy-charts")
+    now, known = state.now(), reach(workspace, state)
+    since = min(max(known[1], now - LOOK_BACK), now) if known and known[0] < now - LOOK_BACK / 2 else now - LOOK_BACK
+    return services.fetch(services.european_area(zone), since.date(), now.date() + timedelta(days=1), source, url)
 
 
 def _as_json(series: Series) -> Keys:

@@ -103,7 +103,10 @@ def with_problem(workspace: Workspace, state: State, path: str, read: Opener) ->
     if isinstance(source, Series):
         own = {key: keys["prices"].pop(key) for key in (*prices.OF_A_FILE, "unit") if key in keys["prices"]}
         answers["prices"] = {key: value for key, value in own.items() if key != "file"}
-        state = prices.with_series(workspace, state, source, replaces=True)
+        try:
+            state = prices.with_series(workspace, state, source)
+        except InputError:  # the file is of another market, as it may be of another plant
+            state = prices.with_series(workspace, state, source, replaces=True)
     if isinstance(listed := parse(read(path), path).get("jobs"), dict) and "file" in listed:
         answers["orders"] = {key: value for key, value in listed.items() if key != "file"}
     state = with_setup(workspace, state.but(answers=answers), _undated(keys, document), _files(document, read))

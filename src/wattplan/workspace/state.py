@@ -95,7 +95,7 @@ class State(Frozen):
         return hashlib.sha256(self.model_dump_json(include=inputs).encode()).hexdigest()
 
 
-def answered(keys: Keys, answers: Mapping[str, str]) -> Keys:
+def answered(keys: Keys, answers: Mapping[str, Any]) -> Keys:
     """The keys on how to read a file, with the answers to its questions, such as that for "columns.duration"."""
     keys = dict(keys)
     for path, answer in answers.items():

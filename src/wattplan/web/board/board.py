@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -20,7 +21,7 @@ class Board:
         self.workspace, self._searches, self._most_seconds = workspace, searches, most_seconds
         self._search: tuple[Search, list[str]] | None = None  # the latest, and the ids of the plans that it makes
         self._bench: Bench | None = None
-        self._lock = threading.Lock()
+        self._lock, self._bench_lock = threading.Lock(), threading.Lock()
 
     def do(self, request: Request) -> None:
         workspace, action, seen = self.workspace, request.action, request.revision
@@ -44,7 +45,7 @@ class Board:
         elif action.kind == "plan":
             self._plan(workspace.seen(seen).state)
         else:
-            series = prices.downloaded(workspace.state())  # which may take long, so no writer has to wait for it
+            series = prices.downloaded(workspace, workspace.state())  # outside the change, so that no writer waits
             workspace.change("the new prices", lambda state: prices.with_series(workspace, state, series))
 
     def _place(self, action: Placing, seen: int) -> None:
@@ -61,10 +62,15 @@ class Board:
                 self._plan(state)
 
     def _bench_for(self, state: State) -> Bench:
-        bench = self._bench
-        if bench is None or not bench.serves(state):
-            bench = self._bench = Bench(self.workspace, state)
-        return bench
+        with self._bench_lock:
+            if self._bench is None or not self._bench.serves(state):
+                self._bench = Bench(self.workspace, state)
+            return self._bench
+
+    def get_ready(self) -> None:
+        """For the next drag, while nobody waits for it."""
+        with suppress(InputError):
+            self._bench_for(self.workspace.state())
 
     def price(self, place: Place) -> dict[str, Any]:
         state = self.workspace.state()

@@ -19,6 +19,7 @@ from wattplan.workspace.store import Entry
 
 Tree = dict[str, Any]
 _MONTH = 31 * 86_400
+_AT_STAKE = ("In a cheap week", "In a dear week")
 _HEADLINE = ("Cost", "Saving", "Extra cost", "Moving saves", "Moving costs")
 
 
@@ -46,7 +47,7 @@ def chart_of(entry: Entry, outcome: Outcome) -> Tree:
     problem, time = outcome.problem, _Times(outcome.problem)
     by_machine, placed, facts = lanes(outcome), {job.name for job in outcome.jobs}, summary.facts(outcome)
     start, end = time.first.timestamp(), time(problem.slots) or 0
-    headline = [*_HEADLINE, *["Cost range"] * bool(outcome.stakes and outcome.stakes.estimated)]
+    headline = [*_HEADLINE, *_AT_STAKE * bool(outcome.stakes and outcome.stakes.estimated)]
     endings = report.endings_for(problem) if outcome.schedule else [".html", ".json"]
     return {
         "id": entry.id,
@@ -55,7 +56,7 @@ def chart_of(entry: Entry, outcome: Outcome) -> Tree:
         "standing": summary.standing(outcome)._asdict(),
         "cost": outcome.cost,
         "currency": problem.currency,
-        "facts": [fact._asdict() for fact in facts if fact.label in headline],
+        "facts": [fact._asdict() for label in headline for fact in facts if fact.label == label],
         "more_facts": [fact._asdict() for fact in facts if fact.label not in headline],
         "notes": summary.notes(outcome),
         "warnings": entry.label.warnings,

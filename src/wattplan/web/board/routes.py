@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, BackgroundTasks, Query, Response
 
 from wattplan.base.errors import InputError, collect_warnings, listening
 from wattplan.web.answers import as_download, as_json
@@ -32,7 +32,8 @@ def board_routes(desk: Desk) -> APIRouter:
         return as_json(state())
 
     @router.get("/pulse")
-    def pulse() -> Response:
+    def pulse(afterwards: BackgroundTasks) -> Response:
+        afterwards.add_task(board.get_ready)
         search, latest = board.search(), workspace.revision()
         return as_json({"revision": latest.number, "now": overview.minute_of(latest.state), "search": search})
 
@@ -56,7 +57,8 @@ def board_routes(desk: Desk) -> APIRouter:
         return as_json(overview.plan_list(workspace, before, accepted))
 
     @router.get("/plans/{id}")
-    def chart(id: str) -> Response:
+    def chart(id: str, afterwards: BackgroundTasks) -> Response:
+        afterwards.add_task(board.get_ready)
         entry = workspace.plan(id)
         if not entry.label.has_times:
             raise InputError(f"plan {entry.number} has no clock times, so the board cannot draw it; take its files")

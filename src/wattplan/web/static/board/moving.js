@@ -41,8 +41,8 @@ export class Mover {
     this.update();
   }
 
-  focus() {
-    this.chart.bars.get(this.job)?.focus();
+  focus(preventScroll = true) {
+    this.chart.bars.get(this.job)?.focus({ preventScroll });
   }
 
   update() {
@@ -110,7 +110,7 @@ export class Mover {
       this.overlay.querySelector(".ghost").scrollIntoView({ block: "nearest", inline: "nearest" });
     } else if (along !== undefined) {
       this.choose(neighbour(this.chart.plan, job, along, across));
-      this.focus();
+      this.focus(false);
     } else if (event.key === "Enter") this.drop();
     else if (event.key === "Escape") this.choose(trial ? job : null);
     else if (event.key === "p" && canMove(job)) this.togglePin();

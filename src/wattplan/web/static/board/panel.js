@@ -11,7 +11,7 @@ function facts(job, clock) {
   const own = {
     [job.charge ? "Cost of the charge" : "Cost"]:
       `${money(job.cost, board.plan.currency)} for ${figure(job.energy)} kWh${job.is_firm ? "" : ", on estimated prices"}`,
-    "Earliest start": time(job.release),
+    "Earliest start": job.release > board.state.now + board.plan.slot && time(job.release),
     Deadline: time(job.deadline),
     Due: time(job.due),
   };
