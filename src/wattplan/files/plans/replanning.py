@@ -19,6 +19,7 @@ from wattplan.files.plans.past import completed, families_of, initial_state, lan
 from wattplan.files.plans.reading import read_earlier
 from wattplan.files.problems.document import Document, Opener
 from wattplan.files.problems.jobs import fixed
+from wattplan.files.problems.schema.jobs import linked_job
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.horizon import Horizon
@@ -75,8 +76,14 @@ def continued(
 def _without_loose_links(document: Document) -> tuple[Document, dict[str, list[str]]]:
     """A job may still come `after` one that was cancelled or is done. Returns those links apart, by the job."""
     named = {job.name or f"J{at}": job for at, job in enumerate(document.keys.jobs, 1)}
-    links = {name: loose for name, job in named.items() if (loose := [each for each in job.after if each not in named])}
-    jobs = [job.model_copy(update={"after": [n for n in job.after if n in named]}) for job in document.keys.jobs]
+    links = {
+        name: loose
+        for name, job in named.items()
+        if (loose := [each for each in map(linked_job, job.after) if each not in named])
+    }
+    jobs = [
+        job.model_copy(update={"after": [n for n in job.after if linked_job(n) in named]}) for job in document.keys.jobs
+    ]
     return replace(document, keys=document.keys.model_copy(update={"jobs": jobs})), links
 
 

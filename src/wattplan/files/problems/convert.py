@@ -1,5 +1,6 @@
 """From a document to a Problem. Nothing here reads a file."""
 
+from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
@@ -12,13 +13,15 @@ from wattplan.files.problems.jobs import fixed, job_of, report_of, without_close
 from wattplan.files.problems.machines import machine_of
 from wattplan.files.problems.outlook import estimated, price_sources, prices_with_outlook, source_of
 from wattplan.files.problems.period import horizon_of
+from wattplan.files.problems.plant import battery_of, note_units, resource_of, stock_of
 from wattplan.files.problems.proposal import advise, reach
-from wattplan.files.problems.schema import MachineKeys, ProblemKeys
+from wattplan.files.problems.schema import ProblemKeys
+from wattplan.files.problems.schema.machines import MachineKeys
 from wattplan.files.problems.series import values_of
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import Collector, step
 from wattplan.files.typed.horizon import Horizon
-from wattplan.model import Job, Machine, Problem, Site
+from wattplan.model import Job, Line, Machine, Problem, Site
 from wattplan.model.knowledge import Report
 from wattplan.prices.series import Series
 
@@ -43,13 +46,17 @@ def to_problem(document: Document, *, start: Typed = None, end: Typed = None, da
         horizon.currency = units.price_unit(unit).currency if unit else None
     with step(name):
         _check_size(keys, horizon.count)
+    note_units(keys, horizon)
+    plant = _plant(document, horizon, faults)
     machines, (jobs, reports) = _machines(document, horizon, faults), _jobs(document, horizon, faults)
     faults.raise_any()
     machines, jobs = with_one_spelling(machines, jobs, horizon.notes)
     site = _site(document, horizon, unit)
     with step(name):
         known: dict[str, Any] = {"clock": horizon.clock, "unit": unit, "outlook": outlook, "reports": reports}
-        problem = Problem(prices, machines, without_closed(jobs, reports), site=site, rules=keys.rules, **known)
+        problem = Problem(
+            prices, machines, without_closed(jobs, reports), site=site, rules=keys.rules, **known, **plant
+        )
         for machine in keys.machines:
             problem = _with_running_job(problem, machine, horizon)
     advise(problem, has_start=bool(start or (keys.start and source)), has_end=bool(end or keys.end or not source))
@@ -61,6 +68,11 @@ def _check_size(keys: ProblemKeys, slots: int) -> None:
     """Counts that are each within their limit can still multiply to too much."""
     machines, shorter = keys.machines, "plan a shorter period"
     limits.within(len(machines) * slots, limits.ARCS, "machines times slots", shorter)
+    limits.within(
+        (len(keys.stocks) + len(keys.resources)) * slots, limits.ARCS, "stocks and resources times slots", shorter
+    )
+    deliveries = sum(len(stock.deliveries) for stock in keys.stocks)
+    limits.within(deliveries * slots, limits.ARCS, "deliveries times slots", f"give a demand instead, or {shorter}")
     periods = sum(len(each.shifts) + len(each.labour_cost.periods if each.labour_cost else ()) for each in machines)
     limits.within(periods * slots, limits.ARCS, "shifts times slots", f"merge shifts, or {shorter}")
     ways = sum(1 if way.machine or job.machine else len(machines) for job in keys.jobs for way in job.options or [job])
@@ -68,6 +80,27 @@ def _check_size(keys: ProblemKeys, slots: int) -> None:
     limits.within(
         sum(len(job.after) for job in keys.jobs), limits.LINKS, "links between jobs", "leave out implied ones"
     )
+
+
+def _plant(document: Document, horizon: Horizon, faults: Collector) -> dict[str, Any]:
+    def stock(keys: Any) -> Any:
+        return stock_of(
+            keys,
+            source_of(document, keys.demand, f"stocks.{keys.name}", horizon.zone) if keys.demand else None,
+            horizon,
+        )
+
+    makers: dict[str, Callable[[Any], Any]] = {
+        "resources": lambda keys: resource_of(keys, horizon),
+        "stocks": stock,
+        "lines": lambda keys: Line(keys.name, keys.machines),
+    }
+    plant: dict[str, list[Any]] = {key: [] for key in makers}
+    for key, make in makers.items():
+        for at, keys in enumerate(getattr(document.keys, key)):
+            with faults.at(document.name, f"{key}.{at}", place=document.name):
+                plant[key].append(make(keys))
+    return plant
 
 
 def _machines(document: Document, horizon: Horizon, faults: Collector) -> list[Machine]:
@@ -110,10 +143,16 @@ def _site(document: Document, horizon: Horizon, price_unit: str | None) -> Site:
                 if key == "feed_in" and isinstance(source, Series) and document.keys.prices.estimate:
                     source = estimated(source, document.keys.prices, horizon)
                 unit = {"power": "kW", "carbon": "g/kWh", "price": price_unit}[kind]
-                series[key] = values_of(given, source, horizon, unit, f"site, {key}")
+                series[key] = values_of(given, source, horizon, unit, f"site, {key}", is_limit=key == "power_limit")
     with step(name, "site"):
-        charges = {key: horizon.money(getattr(keys, key), f"site, {key}") for key in ("carbon_price", "demand_charge")}
-        return Site(**series, **charges, peak_so_far=keys.peak_so_far, battery=None)
+        costs = "carbon_price", "demand_charge", "makespan_cost"
+        charges = {key: horizon.money(getattr(keys, key), f"site, {key}") for key in costs}
+        return Site(
+            **series,
+            **charges,
+            peak_so_far=keys.peak_so_far,
+            battery=battery_of(keys.battery, horizon) if keys.battery else None,
+        )
 
 
 def _with_running_job(problem: Problem, machine: MachineKeys, horizon: Horizon) -> Problem:

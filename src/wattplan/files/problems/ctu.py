@@ -104,7 +104,9 @@ def _check_plain(problem: Problem) -> None:
     machine = problem.machines[0]
     plain = (
         problem.machines == (Machine(machine.name, machine.power, machine.idle_power, machine.modes),)
-        and all(mode.min_stay <= 1 for mode in machine.modes)
+        and machine.power is not None
+        and not (problem.stocks or problem.resources)
+        and all(mode.min_stay <= 1 and not mode.warm_starts for mode in machine.modes)
         and all(job == Job(job.name, job.duration or 1) for job in problem.jobs)
         and all(value is None or (isinstance(value, float) and not value) for value in vars(problem.site).values())
         and problem.site.power_limit is None

@@ -39,7 +39,8 @@ class Document:
             "format": self.keys.format,
             **self.keys.model_dump(by_alias=True, exclude_unset=True, exclude_none=True),
         }
-        for table in keys["prices"], keys["prices"].get("forecast"), *keys.get("site", {}).values():
+        demands = [stock.get("demand") for stock in keys.get("stocks", ())]
+        for table in keys["prices"], keys["prices"].get("forecast"), *keys.get("site", {}).values(), *demands:
             if isinstance(table, dict) and "file" in table:
                 names = [base_name(path) for path in table["file"]]
                 table["file"] = names if len(names) > 1 else names[0]

@@ -9,9 +9,11 @@ import numpy as np
 from wattplan.base import limits
 from wattplan.base.errors import InputError, tell
 from wattplan.base.text import listed, quoted
-from wattplan.files.problems.schema import JobKeys, OptionKeys
+from wattplan.files.problems.plant import of_stocks
+from wattplan.files.problems.schema.jobs import JobKeys, OptionKeys, WaitKeys, linked_job
+from wattplan.files.typed.amounts import amount_in
 from wattplan.files.typed.horizon import Horizon
-from wattplan.model import Job, Option, Way
+from wattplan.model import Job, Option, Wait, Way
 from wattplan.model.knowledge import OVER, Report, Status
 from wattplan.model.values import distinct
 
@@ -35,11 +37,37 @@ def job_of(keys: JobKeys, name: str, horizon: Horizon) -> Job:
         start=horizon.time(keys.start, f"{place}, start"),
         machine=keys.machine,
         options=options,
-        after=keys.after,
+        after=[linked_job(link) for link in keys.after] or (),
         part=keys.part,
         family=keys.family,
         details=keys.details,
+        **_plant_rules(keys, horizon, place),
     )
+
+
+def _plant_rules(keys: JobKeys, horizon: Horizon, place: str) -> dict[str, Any]:
+    """Only those that are given, as most jobs have none and a list may be long."""
+    rules = {key: value for key in ("needs", "pauses", "same_machine_as") if (value := getattr(keys, key))}
+    for key in "takes", "makes":
+        if given := getattr(keys, key):
+            rules[key] = of_stocks(given, horizon, f"{place}, {key}", amount_in)
+    if waits := [_wait(link, horizon, place) for link in keys.after if isinstance(link, WaitKeys)]:
+        rules["waits"] = waits
+    if keys.size is not None:
+        rules["size"] = amount_in(keys.size, horizon.size_unit, f"{place}, size")
+    if keys.skip_cost is not None:
+        rules["skip_cost"] = horizon.money(keys.skip_cost, f"{place}, skip_cost")
+    return rules
+
+
+def _wait(keys: WaitKeys, horizon: Horizon, place: str) -> Wait:
+    place = f"{place}, after {quoted(keys.job)}"
+    least = horizon.slots(keys.min_wait, f"{place}, min_wait")
+    most = None if keys.max_wait is None else horizon.slots_within(keys.max_wait, f"{place}, max_wait")
+    if most is not None and most < least:
+        found = f"no whole number of slots is from {quoted(keys.min_wait)} to {quoted(keys.max_wait)}"
+        raise InputError(f"{place}: {found}; give a longer max_wait, or use shorter slots")
+    return Wait(keys.job, least, most)
 
 
 def report_of(keys: JobKeys, job: Job, horizon: Horizon) -> Report | None:
@@ -115,4 +143,6 @@ def fixed(job: Job, way: Way, start: int) -> Job:
         options=(),
         release=None,
         after=(),
+        waits=(),
+        skip_cost=None,
     )

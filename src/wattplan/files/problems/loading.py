@@ -10,7 +10,11 @@ from wattplan.base.errors import InputError, warn
 from wattplan.base.text import composed, listed
 from wattplan.files.problems import ctu
 from wattplan.files.problems.document import SITE_SERIES, Document, Opener
-from wattplan.files.problems.schema import MachineKeys, OrderListKeys, ProblemKeys, prices_table, series_table
+from wattplan.files.problems.schema import ProblemKeys
+from wattplan.files.problems.schema.jobs import OrderListKeys
+from wattplan.files.problems.schema.machines import MachineKeys
+from wattplan.files.problems.schema.plant import names_file
+from wattplan.files.problems.schema.series import prices_table, series_table
 from wattplan.files.problems.series import Source
 from wattplan.files.problems.validation import check_format, validated
 from wattplan.files.problems.writer import keys_of
@@ -77,6 +81,13 @@ def _tables(given: Keys, folder: str) -> dict[str, Any]:
         keys["machines"] = [os.path.join(folder, entry) if _is_path(entry) else entry for entry in entries]
     if isinstance(site := keys.get("site"), Mapping):
         keys["site"] = {key: located(series_table(item)) if key in SITE_SERIES else item for key, item in site.items()}
+    if isinstance(stocks := keys.get("stocks"), list | tuple):
+        keys["stocks"] = [
+            {**stock, "demand": located({"file": stock["demand"]} if names_file(stock["demand"]) else stock["demand"])}
+            if isinstance(stock, Mapping) and "demand" in stock
+            else stock
+            for stock in stocks
+        ]
     return keys
 
 
@@ -209,6 +220,12 @@ class _Loader:
 
                 with self.faults.at(table.file[0], place):
                     sources[place] = read_source(self._open_all(table.file), table, kind, keys)
+        for at, stock in enumerate(keys.stocks):
+            if stock.demand and stock.demand.file:
+                from wattplan.files.problems.sources import read_demand
+
+                with self.faults.at(stock.demand.file[0], f"stocks.{at}.demand"):
+                    sources[f"stocks.{stock.name}"] = read_demand(self._open_all(stock.demand.file), stock.demand, keys)
         if (forecast := keys.prices.forecast) and forecast.file:
             from wattplan.files.problems.sources import read_like_prices
 

@@ -11,7 +11,7 @@ from wattplan.base.text import counted
 from wattplan.base.units import price_factor
 from wattplan.files.problems.document import Document, base_name
 from wattplan.files.problems.period import own_zone
-from wattplan.files.problems.schema import PricesKeys, SourceKeys
+from wattplan.files.problems.schema.series import PricesKeys, SourceKeys
 from wattplan.files.problems.series import Source, check_one_source, holidays_of, prices_of, series_of
 from wattplan.files.typed import fields
 from wattplan.files.typed.horizon import Horizon, moment

@@ -14,7 +14,8 @@ from wattplan.files.problems.document import Document
 from wattplan.files.problems.jobs import job_of
 from wattplan.files.problems.outlook import REMEDY, price_sources
 from wattplan.files.problems.period import USUAL_SLOT, own_zone
-from wattplan.files.problems.schema import JobKeys
+from wattplan.files.problems.plant import note_units
+from wattplan.files.problems.schema.jobs import JobKeys
 from wattplan.files.problems.series import Source
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
@@ -112,6 +113,7 @@ def orders_of(document: Document, origin: datetime, days: int = 0) -> Orders:
     """`origin` is any time near the orders, on the local clock. A bare number is no date."""
     clock = Clock(read_duration(document.keys.slot) if document.keys.slot else USUAL_SLOT, origin)
     horizon, jobs = Horizon(limits.SLOTS, clock, origin.tzinfo, days=days), []
+    note_units(document.keys, horizon)
     for keys in (keys for keys in document.keys.jobs if keys.status not in OVER and not _has_ended(keys)):
         bare = {key: None for key in _TIMES if isinstance(getattr(keys, key), int)}
         with suppress(InputError), collect_warnings():  # all of that is said when the problem is laid out

@@ -10,7 +10,7 @@ import numpy as np
 from wattplan.base import limits, units
 from wattplan.base.errors import InputError
 from wattplan.base.text import listed, quoted
-from wattplan.files.problems.schema import FeeKeys, PeriodKeys, PricesKeys, SeriesKeys, ValuePeriodKeys
+from wattplan.files.problems.schema.series import FeeKeys, PeriodKeys, PricesKeys, SeriesKeys, ValuePeriodKeys
 from wattplan.files.typed.fields import is_country
 from wattplan.files.typed.horizon import Horizon
 from wattplan.files.typed.quantities import read_time
@@ -21,6 +21,7 @@ from wattplan.prices.tariffs.time_of_use import Tariff, paid
 from wattplan.tables.zones import USUAL_ZONES
 
 Source = Series | Tariff
+ORDINARY_DAYS = "Mon-Sun"  # which leaves out holidays
 
 
 def period_of(keys: PeriodKeys, days: str = "daily") -> Period:
@@ -100,11 +101,12 @@ def _laid(source: Source | list[float] | None, horizon: Horizon, place: str, *, 
     return onto_slots(source, *dated, lowest=is_limit) if isinstance(source, Series) else source.per_slot(*dated)
 
 
-def values_of(keys: SeriesKeys, source: Source | None, horizon: Horizon, unit: str | None, place: str) -> Any:
+def values_of(
+    keys: SeriesKeys, source: Source | None, horizon: Horizon, unit: str | None, place: str, *, is_limit: bool = False
+) -> Any:
     """One figure, or one for each slot, in `unit`."""
     check_one_source(keys, place)
     factor = _factor(source.unit if source and source.unit else keys.unit, unit, place)
-    is_limit = place.endswith("power_limit")
     if source is not None or keys.values is not None:
         return _laid(source or keys.values, horizon, place, is_limit=is_limit) * factor
     if keys.value is not None and not keys.periods:

@@ -1,10 +1,16 @@
 """The files that prices and the site's series come from."""
 
-from wattplan.base.errors import InputError
-from wattplan.files.problems.schema import ProblemKeys, SeriesKeys, SourceKeys
+from dataclasses import replace
+
+from wattplan.base.errors import InputError, collect_warnings
+from wattplan.base.text import quoted
+from wattplan.files.problems.schema import ProblemKeys
+from wattplan.files.problems.schema.series import SeriesKeys, SourceKeys
 from wattplan.files.problems.series import Source
+from wattplan.files.typed import amounts
 from wattplan.prices.markets.known import Kind
 from wattplan.prices.reading.files import read_series
+from wattplan.prices.series import Series
 from wattplan.prices.tariffs.urdb import is_urdb, read_urdb
 
 
@@ -38,3 +44,26 @@ def read_like_prices(files: list[tuple[str, bytes]], keys: SourceKeys, problem: 
         if not is_open or (answer := getattr(problem.prices, ask)) is None:
             raise
         return read_like_prices(files, keys.model_copy(update={ask: answer}), problem)
+
+
+def read_demand(files: list[tuple[str, bytes]], keys: SeriesKeys, problem: ProblemKeys) -> Source:
+    """A flow is read like a power, and an amount for each row like an energy."""
+
+    def read_as(unit: str) -> Series:
+        like_power = keys.model_copy(
+            update={"unit": unit, "meter": keys.meter or ("interval" if unit == "kWh" else None)}
+        )
+        series = read_source(files, like_power, "power", problem)
+        assert isinstance(series, Series)
+        return series
+
+    with collect_warnings():
+        column = read_as("kW").column
+    told, place = amounts.unit_in(column), f"{files[0][0]}, column {quoted(column)}"
+    if not (written := told or keys.unit):
+        remedy = 'add unit = "t/h" or such for a flow, or unit = "t" for the amount of each row'
+        raise InputError(f"{place}: the unit is not in the file; {remedy}")
+    unit, given = amounts.read_unit(written), amounts.read_unit(keys.unit or written)
+    if unit.hours != given.hours or amounts.factor(unit.name, given.name, place) != 1:
+        raise InputError(f"{place}: is in {told}, but the unit was given as {keys.unit}; leave it out, or correct it")
+    return replace(read_as("kW"), unit=written) if unit.hours else replace(read_as("kWh"), unit=f"{unit.name}/h")

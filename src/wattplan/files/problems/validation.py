@@ -10,15 +10,21 @@ from pydantic_core import ErrorDetails, core_schema
 
 from wattplan.base.errors import InputError
 from wattplan.base.text import printable, quoted, suggestion
-from wattplan.files.problems import schema
-from wattplan.files.problems.schema import FORMAT, ProblemKeys, Table
+from wattplan.files.problems.schema import FORMAT, ProblemKeys
+from wattplan.files.problems.schema.base import OTHER, TABLE, Table
+from wattplan.files.problems.schema.jobs import JobKeys
+from wattplan.files.problems.schema.machines import MachineKeys, ModeKeys
+from wattplan.files.problems.schema.plant import SiteKeys, StockKeys
+from wattplan.files.problems.schema.series import PricesKeys
 from wattplan.files.typed.faults import Collector
+from wattplan.files.typed.fields import listing
 
 T = TypeVar("T", bound=Table)
 Path = Sequence[str | int]
 
 _ONE_OF = {"machines": "machine", "jobs": "job", "modes": "mode", "options": "option", "shifts": "shift"}
-_ONE_OF |= {"changeovers": "changeover", "periods": "period", "fees": "fee"}
+_ONE_OF |= {"changeovers": "changeover", "periods": "period", "fees": "fee", "rates": "rate", "stocks": "stock"}
+_ONE_OF |= {"resources": "resource", "lines": "line", "deliveries": "delivery"}
 _KINDS = {"list_type": "a list; write [...], or [[...]] above each table", "string_type": "text; add quotation marks"}
 _KINDS |= {"bool_type": "true or false; write one of these, without quotation marks"}
 _STAND_INS = {"prices": "--prices", "machines": "--machine", "jobs": "--jobs"}
@@ -36,10 +42,15 @@ def check_format(data: Mapping[str, Any], file: str) -> None:
 
 def validated(table: type[T], data: Any, file: str, above: Path = ()) -> T:
     """`above` is the path of `data` in its file."""
+    errors = [ErrorDetails(type="missing", loc=path, msg="", input=None) for path in _lacking(table, data)]
     try:
-        return table.model_validate(data)
+        keys = table.model_validate(data)
+        if not errors:
+            return keys
     except ValidationError as failure:
-        errors = failure.errors(include_url=False)[:_MOST]
+        errors = [*failure.errors(include_url=False), *errors][:_MOST]
+    for error in errors:
+        error["loc"] = tuple(step for step in error["loc"] if step not in (TABLE, OTHER))
     meant = {(*error["loc"][:-1], _nearest(table, error)) for error in errors if error["type"] == "extra_forbidden"}
     faults = Collector()
     for error in errors:
@@ -48,6 +59,25 @@ def validated(table: type[T], data: Any, file: str, above: Path = ()) -> T:
             faults.add(_explained(table, error), file, ".".join(map(str, (*above, *error["loc"]))), place=place)
     faults.raise_any()
     raise AssertionError("a failed validation has an error")
+
+
+def _lacking(table: type[Table], data: Any) -> Iterator[tuple[str | int, ...]]:
+    """The keys that only some plants can do without: `jobs`, and the `power` of a machine."""
+    if table is not ProblemKeys:
+        return
+    machines = list(_entries(data, "machines"))
+    for at, machine in enumerate(listing(data.get("machines"))):
+        if isinstance(machine, Mapping) and machine.get("power") is None and not machine.get("rates"):
+            ways = (way for job in _entries(data, "jobs") for way in (job, *_entries(job, "options")))
+            if not any(way.get("machine") == machine.get("name", "machine") for way in ways):
+                yield "machines", at, "power"
+    has_battery = any(site.get("battery") for site in _entries(data, "site"))
+    if "jobs" not in data and not has_battery and not any(machine.get("rates") for machine in machines):
+        yield ("jobs",)
+
+
+def _entries(table: Mapping[str, Any], key: str) -> Iterator[Mapping[str, Any]]:
+    return (entry for entry in listing(table.get(key)) if isinstance(entry, Mapping))
 
 
 def _steps(data: Any, path: Path) -> list[str]:
@@ -73,7 +103,7 @@ def _explained(table: type[Table], error: ErrorDetails) -> InputError:
     if kind == "extra_forbidden":
         return InputError(f"this key is unknown; {_remedy(str(last), _keys_at(table, error['loc'][:-1]))}")
     if kind == "missing":
-        stand_in = _STAND_INS.get(str(last)) if table is ProblemKeys else None
+        stand_in = _STAND_INS.get(str(last)) if table is ProblemKeys and len(error["loc"]) == 1 else None
         return InputError("is missing; add this key" + (f", or give a file with {stand_in}" if stand_in else ""))
     if kind == "literal_error":
         known = [word.strip("',") for word in error["ctx"]["expected"].split() if word != "or"]
@@ -85,10 +115,10 @@ def _remedy(key: str, known: list[str]) -> str:
     # In TOML a key belongs to the last [header] above it, so a right key easily lands in the wrong table.
     homes: dict[str, type[Table]] = {
         "at the top, above the first [table]": ProblemKeys,
-        "under [[machines]], above its modes": schema.MachineKeys,
+        "under [[machines]], above its modes": MachineKeys,
     }
-    homes |= {"under [[machines.modes]]": schema.ModeKeys, "under [site]": schema.SiteKeys}
-    homes |= {"under [prices]": schema.PricesKeys, "under [[jobs]]": schema.JobKeys}
+    homes |= {"under [[machines.modes]]": ModeKeys, "under [site]": SiteKeys}
+    homes |= {"under [prices]": PricesKeys, "under [[jobs]]": JobKeys, "under [[stocks]]": StockKeys}
     home = next((place for place, table in homes.items() if key in table.model_fields), None)
     if home and not difflib.get_close_matches(key, known, 1, 0.85):
         return f"it belongs {home}"

@@ -1,5 +1,6 @@
 """A Problem as the keys of a problem file."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any
@@ -9,12 +10,15 @@ import numpy as np
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
 from wattplan.files.problems.document import SITE_SERIES
-from wattplan.files.problems.schema import FORMAT, JobKeys
+from wattplan.files.problems.schema import FORMAT
+from wattplan.files.problems.schema.jobs import JobKeys
 from wattplan.files.typed.quantities import exact_text
 from wattplan.model import Job, Machine, Mode, Problem, State
 from wattplan.model.clock import duration_text
 from wattplan.model.knowledge import OVER
 from wattplan.tables.zones import zone
+
+_NO_MOVE_COST = "a problem file cannot hold its move_cost; write the problem without"
 
 
 def keys_of(problem: Problem) -> dict[str, Any]:
@@ -30,7 +34,11 @@ def keys_of(problem: Problem) -> dict[str, Any]:
         "prices": {"unit": problem.unit, "values": problem.prices, "known_until": known_until},
         "machines": [_machine(machine, problem.hours) for machine in problem.machines],
         "jobs": _jobs(problem),
-        "site": {key: value if key in SITE_SERIES else value or None for key, value in vars(site).items()},
+        "resources": [vars(resource) for resource in problem.resources],
+        "stocks": [vars(stock) | {"demand": stock.demand or None} for stock in problem.stocks],
+        "lines": [vars(line) for line in problem.lines],
+        "site": {key: value if key in SITE_SERIES else value or None for key, value in vars(site).items()}
+        | {"battery": site.battery and vars(site.battery)},
     }
     return {"format": FORMAT, **_plain(keys), "jobs": _plain(keys["jobs"])}
 
@@ -45,27 +53,41 @@ def _zone_name(start: datetime) -> str:
 
 
 def _machine(machine: Machine, hours: float) -> dict[str, Any]:
+    if machine.move_cost:
+        raise InputError(f"machine {quoted(machine.name)}: {_NO_MOVE_COST}")
     return {
         "name": machine.name,
         "power": machine.power,
         "idle_power": machine.idle_power,
         "closed": machine.closed,
         "maintenance": machine.maintenance,
+        "attended": machine.attended or None,
+        "capacity": machine.capacity,
         "start_cost": machine.start_cost or None,
         "labour_cost": _hourly(machine.labour_cost, hours) if machine.labour_cost else None,
         "initial": None if machine.initial == State() else vars(machine.initial) | _remaining(machine.initial),
         "final": machine.final,
-        "modes": [asdict(mode) for mode in machine.modes if tuple(machine.modes) != (Mode(),)],
+        "modes": [_mode(mode) for mode in machine.modes if tuple(machine.modes) != (Mode(),)],
         "changeovers": [
             {"from": change.source, "to": change.target, "duration": change.duration, "power": change.power}
             for change in machine.changeovers
         ],
-        "history": [span._asdict() | {"machine": None} for span in machine.history],
+        "rates": [vars(rate) for rate in machine.rates],
+        "history": [
+            span._asdict() | {"machine": None} | ({"mode": None, "rate": span.rate} if span.rate else {})
+            for span in machine.history
+        ],
     }
 
 
+def _mode(mode: Mode) -> dict[str, Any]:
+    keys = asdict(mode)
+    warm = keys.pop("warm_starts")
+    return keys | {"start_up": [*warm, keys["start_up"]]} if warm else keys
+
+
 def _remaining(state: State) -> dict[str, None]:
-    return {"remaining": None} if state.state in ("on", "idle") else {}
+    return {"remaining": None} if state.state in ("on", "idle") and not state.rate else {}
 
 
 def _jobs(problem: Problem) -> list[dict[str, Any]]:
@@ -79,9 +101,11 @@ def _jobs(problem: Problem) -> list[dict[str, Any]]:
 
 def _job(job: Job, hours: float) -> dict[str, Any]:
     if job.move_cost:
-        raise InputError(f"job {quoted(job.name)}: a problem file cannot hold its move_cost; write the problem without")
+        raise InputError(f"job {quoted(job.name)}: {_NO_MOVE_COST}")
     keys = {key: value for key, value in vars(job).items() if key in JobKeys.model_fields}
     late_cost = None if job.due is None else _hourly(job.late_cost, hours)
+    waits = {wait.job: vars(wait) for wait in job.waits}
+    keys |= {"after": [waits.get(name, name) for name in job.after], "pauses": job.pauses or None}
     return keys | {"late_cost": late_cost, "options": [vars(option) for option in job.options]}
 
 
@@ -91,7 +115,7 @@ def _hourly(per_slot: Any, hours: float) -> Any:
 
 def _plain(value: Any) -> Any:
     """The value as TOML can hold it, without what is empty, and with 120 for 120.0."""
-    if isinstance(value, dict):
+    if isinstance(value, Mapping):
         entries = ((key, _plain(item)) for key, item in value.items())
         return {key: item for key, item in entries if item not in (None, [], {})}
     if isinstance(value, np.ndarray | np.generic):

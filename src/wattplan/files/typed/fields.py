@@ -13,6 +13,7 @@ from wattplan.base import limits
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import composed, quoted
 from wattplan.base.units import price_unit
+from wattplan.files.typed.amounts import read_amount, read_unit
 from wattplan.files.typed.quantities import (
     ends_of,
     exact_text,
@@ -157,9 +158,49 @@ def profile(value: Any) -> float | list[float] | list[dict[str, Any]]:
     return [{"duration": duration(step["duration"]), "power": power(step["power"])} for step in steps]
 
 
-def share(value: Any) -> float:
+def signed(value: Any) -> float | str:
+    """An amount of goods, as text if it names its unit."""
+    if not isinstance(value, str):
+        return number(value)
+    figure, unit = read_amount(value)
+    if re.match(r"-?[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,])", value):
+        warn(f"the point in {quoted(value)} is taken for a decimal one; if it marks thousands, leave it out")
+    number(figure)
+    return value if unit.name else figure
+
+
+def quantity(value: Any) -> float | str:
+    amount(read_amount(value)[0] if isinstance(value, str) else value)
+    return signed(value)
+
+
+def _by_name(check: Callable[[Any], Any], example: str) -> Callable[[Any], dict[str, Any]]:
+    def table(value: Any) -> dict[str, Any]:
+        if not isinstance(value, Mapping):
+            raise InputError(f"{quoted(value)} is not a table; write one such as {example}")
+        return {name(key): check(item) for key, item in value.items()}
+
+    return table
+
+
+def _plain_unit(text: str) -> None:
+    if (unit := read_unit(text)).hours or unit.name == "%":
+        raise InputError(f'{quoted(text)} is not the unit of an amount; write one such as "t" or "m³"')
+
+
+def _fraction(value: Any) -> Any:
     found = re.fullmatch(r"([0-9]{1,3}(?:[.,][0-9]{1,9})?)\s?%", value) if isinstance(value, str) else None
-    fraction = float(found[1].replace(",", ".")) / 100 if found else value
+    return float(found[1].replace(",", ".")) / 100 if found else value
+
+
+def efficiency(value: Any) -> float:
+    if isinstance(fraction := _fraction(value), str) or not 0 < number(fraction) <= 1:
+        raise InputError(f'{quoted(value)} cannot be used; write "88%" or 0.88')
+    return number(fraction)
+
+
+def share(value: Any) -> float:
+    fraction = _fraction(value)
     if isinstance(fraction, str) or amount(fraction) >= 1:
         raise InputError(f'{quoted(value)} cannot be used; write "19%" or 0.19')
     return amount(fraction)
@@ -226,6 +267,19 @@ Range = Annotated[Any, PlainValidator(time_range), _json("array", items=_TIME, m
 Power = Annotated[Any, PlainValidator(power), WithJsonSchema(_POWER)]
 Profile = Annotated[Any, PlainValidator(profile), _json("number", "string", "array", minimum=0, items=_STEP_OR_POWER)]
 Share = Annotated[Any, PlainValidator(share), _json("number", "string", minimum=0, exclusiveMaximum=1)]
+Efficiency = Annotated[Any, PlainValidator(efficiency), _json("number", "string", exclusiveMinimum=0, maximum=1)]
+Count = Annotated[Any, PlainValidator(amount), _json("number", minimum=0)]
+Counts = Annotated[
+    Any,
+    PlainValidator(_by_name(amount, "{ operators = 1 }")),
+    _json("object", additionalProperties={"type": "number", "minimum": 0}),
+]
+Signed = Annotated[Any, PlainValidator(signed), _json("number", "string")]
+Quantity = Annotated[Any, PlainValidator(quantity), WithJsonSchema(_POWER)]
+Quantities = Annotated[
+    Any, PlainValidator(_by_name(quantity, "{ cement = 92 }")), _json("object", additionalProperties=_POWER)
+]
+Unit = Annotated[str, PlainValidator(_read_by(_plain_unit)), _json("string")]
 Holidays = Annotated[list[str], PlainValidator(holidays), _TEXTS]
 Zone = Annotated[str, PlainValidator(_read_by(zone)), _json("string")]
 PriceUnit = Annotated[str, PlainValidator(_read_by(price_unit)), _json("string")]

@@ -59,6 +59,8 @@ class Horizon:
     days: int = 0  # by which typed times are moved
     doubt: str = ""  # why a bare number may count other slots than its writer meant
     currency: str | None = None  # of the prices
+    stock_units: dict[str, str | None] = field(default_factory=dict)
+    size_unit: str | None = None  # of jobs and machines' capacities
     profile_slots: int = 0  # spent on power profiles so far
     notes: Notes = field(default_factory=Notes)
 
@@ -115,6 +117,14 @@ class Horizon:
             self.notes.add(f"durations were rounded up to whole slots of {slot}", f"{place} {given} to {longer}")
         return math.ceil(exact)
 
+    def slots_within(self, value: int | str, place: str) -> int:
+        """For a longest time, which is rounded down."""
+        exact = self.exact_slots(value, place)
+        if self.clock and exact % 1:
+            shorter, slot = duration_text(math.floor(exact) * self.clock.slot), duration_text(self.clock.slot)
+            self.notes.add(f"longest times were rounded down to whole slots of {slot}", f"{place} {value} to {shorter}")
+        return math.floor(exact)
+
     def count_slots(self, case: str) -> None:
         if self.doubt:
             self.notes.add(self.doubt, case)
@@ -131,6 +141,12 @@ class Horizon:
         if whole_day:
             self.notes.add("a date with no time was taken as the end of that day", f"{place} {value}")
         return (moment(value, self.zone, place, self.days + whole_day) - start.astimezone(UTC)) / slot
+
+    def day(self, date: str, place: str) -> tuple[float, float]:
+        """Where a day of the local clock begins and ends."""
+        start, slot, _ = self.dated(f"{place} {quoted(date)}")
+        first, last = (moment(date, self.zone, place, self.days + more) - start.astimezone(UTC) for more in (0, 1))
+        return first / slot, last / slot
 
     def time(self, value: int | str | None, place: str, *, latest: bool = False) -> int | None:
         """The slot of an earliest time, rounded up, or of a latest one, rounded down."""

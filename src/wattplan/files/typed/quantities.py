@@ -21,11 +21,11 @@ _SPELLINGS = {
     "slots": "slot slots",
 }
 TIME_UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_NUMBER = r"[0-9]+(?:[.,'’ ][0-9]+)*|[.,][0-9]+"
-_TERM = re.compile(rf"({_NUMBER}) ?([a-zí]+)\.?,? ?")
+NUMBER = r"[0-9]+(?:[.,'’ ][0-9]+)*|[.,][0-9]+"
+_TERM = re.compile(rf"({NUMBER}) ?([a-zí]+)\.?,? ?")
 _COLONS = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))? ?(?:h|hrs?|std\.?)?")
-_POWER = re.compile(rf"({_NUMBER}) ?(kW|kw|KW|Kw|MW|W)?")
-_MONEY = re.compile(rf"([^-0-9 .,]*) ?({_NUMBER}) ?([^0-9 ]*)")
+_POWER = re.compile(rf"({NUMBER}) ?(kW|kw|KW|Kw|MW|W)?")
+_MONEY = re.compile(rf"([^-0-9 .,]*) ?({NUMBER}) ?([^0-9 ]*)")
 
 
 def _plain(text: str) -> str:
@@ -34,7 +34,7 @@ def _plain(text: str) -> str:
 
 def numerals(text: str) -> list[str]:
     """The numbers in a text, which tell its decimal mark."""
-    return re.findall(_NUMBER, _plain(text))
+    return re.findall(NUMBER, _plain(text))
 
 
 def read_number(cell: Cell, mark: str | None) -> float | None:
