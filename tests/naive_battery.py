@@ -28,6 +28,8 @@ def cheapest(problem, loads, without, limit, buying, selling):
         charge = charge + (battery.efficiency * taken - given) * problem.hours
         model.addConstr(charge >= 0)
         model.addConstr(charge <= battery.capacity)
+        for past in battery.history[slot : slot + 1]:
+            model.addConstr(taken - given == past)
         powers.append((taken, given))
     model.addConstr(charge >= (battery.initial if battery.final is None else battery.final))
     model.run()

@@ -62,6 +62,8 @@ def battery(problem: Problem, plan: Schedule) -> Iterator[str]:
         for slot in _first(np.abs(power) > store.power + SLACK):
             flow = f"{'takes' if power[slot] > 0 else 'gives'} {abs(power[slot]):g} kW"
             yield f"at {problem.when(slot)} the battery {flow}, over its power of {store.power:g} kW"
+        for slot in _first(np.abs(power[: len(store.history)] - store.history) > SLACK):
+            yield f"at {problem.when(slot)} the battery has {power[slot]:g} kW, but its history {store.history[slot]:g}"
         charge = battery_charge(problem, plan)
         yield from _levels(problem, "the battery", "kWh", charge, 0, store.capacity, store.least_final)
 

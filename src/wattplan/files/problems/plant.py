@@ -111,4 +111,4 @@ def battery_of(keys: BatteryKeys, horizon: Horizon) -> Battery:
     capacity = amounts.amount_in(keys.capacity, "kWh", "battery, capacity")
     levels = _levels(keys, "kWh", capacity, "battery", "initial", "final")
     wear = horizon.money(keys.wear_cost, "battery, wear_cost")
-    return Battery(capacity, keys.power, keys.efficiency, wear_cost=wear, **levels)
+    return Battery(capacity, keys.power, keys.efficiency, wear_cost=wear, history=keys.history or (), **levels)

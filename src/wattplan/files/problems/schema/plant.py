@@ -82,6 +82,7 @@ class BatteryKeys(Table):
     initial: kind.Quantity = key("The charge as the horizon begins.", 0)
     final: kind.Quantity | None = key("The least charge at the end. Default: initial.")
     wear_cost: kind.Amount = key("Money for each kWh given out.", 0)
+    history: kind.Numbers | None = key("The kW that it has taken, or given if below 0, in each slot so far.")
 
 
 class SiteKeys(Table):
