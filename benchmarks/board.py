@@ -22,7 +22,8 @@ from zoneinfo import ZoneInfo
 from playwright.sync_api import sync_playwright
 
 from wattplan.base.errors import collect_warnings
-from wattplan.workspace import drafts, example, orders, planning, prices, setup
+from wattplan.workspace import drafts, example, planning
+from wattplan.workspace.inputs import orders, prices, setup
 from wattplan.workspace.state import Options
 from wattplan.workspace.store import Workspace
 

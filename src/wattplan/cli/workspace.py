@@ -43,7 +43,7 @@ def answers_of(inputs: Inputs) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def add_orders(workspace: "Workspace", path: str, answers: Mapping[str, Any]) -> None:
-    from wattplan.workspace import orders
+    from wattplan.workspace.inputs import orders
 
     data = disk.read_bytes(path)
     state = workspace.change("the new orders", lambda old: orders.with_file(workspace, old, path, data, answers))
@@ -52,7 +52,7 @@ def add_orders(workspace: "Workspace", path: str, answers: Mapping[str, Any]) ->
 
 
 def add_prices(workspace: "Workspace", path: str, answers: Mapping[str, Any]) -> None:
-    from wattplan.workspace import prices
+    from wattplan.workspace.inputs import prices
 
     files = {path: disk.read_bytes(path)}
     workspace.change("the new prices", lambda state: prices.with_files(workspace, state, files, answers))
@@ -67,7 +67,7 @@ def import_(
     replace_prices: Annotated[bool, typer.Option("--replace-prices", help="Drop the earlier prices.")] = False,
 ) -> None:
     """Take in a problem file, an order list or prices. The workspace is made if there is none."""
-    from wattplan.workspace import prices, setup
+    from wattplan.workspace.inputs import prices, setup
 
     if not (path or inputs.jobs or inputs.prices):
         raise InputError("there is nothing to take in; give a problem file, --jobs or --prices")

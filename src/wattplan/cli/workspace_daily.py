@@ -14,7 +14,8 @@ from wattplan.cli.progress import live_progress
 from wattplan.cli.workspace import add_orders, add_prices, answers_of
 from wattplan.files.price_folder import Download
 from wattplan.model import Outcome
-from wattplan.workspace import drafts, planning, prices, setup
+from wattplan.workspace import drafts, planning
+from wattplan.workspace.inputs import prices, setup
 from wattplan.workspace.state import State
 from wattplan.workspace.store import Workspace
 

@@ -1,7 +1,9 @@
 """The routes. Those under /api/v1 are for other programs too; the rest serve only the page."""
 
 import asyncio
+from collections.abc import Iterator
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -115,14 +117,17 @@ def _api(desk: Desk) -> APIRouter:
     return router
 
 
+def _texts(folder: Traversable, above: str = "") -> Iterator[tuple[str, str]]:
+    for each in folder.iterdir():
+        if each.is_dir():
+            yield from _texts(each, f"{above}{each.name}/")
+        else:
+            yield above + each.name, each.read_text(encoding="utf-8")
+
+
 def _page(desk: Desk) -> APIRouter:
     router = APIRouter(include_in_schema=False)
-    static = {
-        folder + file.name: file.read_text(encoding="utf-8")
-        for folder in ("", "board/")
-        for file in files("wattplan.web").joinpath(f"static/{folder}").iterdir()
-        if file.is_file()
-    }
+    static = dict(_texts(files("wattplan.web") / "static"))
     static["base.css"] = asset("base.css")
 
     @router.get("/")

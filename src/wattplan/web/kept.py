@@ -42,7 +42,7 @@ class Kept:
         return file_names(self.entry.result is not None, label.cost is not None, label.has_times)
 
     def file(self, name: str) -> bytes:
-        if name in (PROBLEM_FILE, plans.FILE):
+        if name in (PROBLEM_FILE, "plan.json"):
             return (export.problem_file if name == PROBLEM_FILE else export.plan_file)(self.workspace, self.entry)
         with collect_warnings():
             return report.render(self.reopened(self.entry.id), name.removeprefix("plan"))

@@ -7,7 +7,8 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import listed
 from wattplan.model import Outcome, Span
 from wattplan.model.replanning import basis_of
-from wattplan.workspace import orders, plans
+from wattplan.workspace import plans
+from wattplan.workspace.inputs import orders
 from wattplan.workspace.state import Keys, Pin, State
 from wattplan.workspace.store import Label, Workspace
 
@@ -55,7 +56,7 @@ def unmet_pins(workspace: Workspace, state: State, id: str) -> list[str]:
     pins = {name: (state.time(pin.start, "pin").timestamp(), pin.machine) for name, pin in state.pins.items()}
     if not (pins := {name: place for name, place in pins.items() if place[0] >= now.timestamp()}):
         return []
-    jobs = workspace.get_json(workspace.plan(id).result or "")["jobs"]
+    jobs = workspace.result(id)["jobs"]
     places = {job["name"]: (datetime.fromisoformat(job["start"]).timestamp(), job["machine"]) for job in jobs}
     return [name for name, place in pins.items() if places.get(name) != place]
 

@@ -11,7 +11,7 @@ import numpy as np
 from wattplan.base.errors import collect_warnings, listening
 from wattplan.files.problems.proposal import midnight
 from wattplan.prices.series import Series
-from wattplan.workspace import orders, prices, setup
+from wattplan.workspace.inputs import orders, prices, setup
 from wattplan.workspace.state import Keys, Options, State
 from wattplan.workspace.store import Workspace
 
@@ -31,6 +31,11 @@ TEMPLATES: dict[str, Keys] = {
     "Press, in two shifts": {
         "machine": _machine("Press", 75, 30, ("30min", 95), ("15min", 15), "Mon-Fri")
         | {"changeovers": [{"duration": "30min"}]}
+    },
+    "Batch oven": {"machine": _machine("Oven", 90, 35, ("1h30min", 140), ("30min", 4)) | {"capacity": 1000}},
+    "Mill with a silo": {
+        "machine": {"name": "Mill", "rates": [{"name": "full", "power": 400, "makes": {"silo": 20}, "min_run": "2h"}]},
+        "stocks": [{"name": "silo", "unit": "t", "capacity": 400, "minimum": 40, "initial": 200, "demand": 10}],
     },
     "Plain machine": {"machine": {"name": "Machine", "power": 50}},
 }

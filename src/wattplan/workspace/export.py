@@ -3,12 +3,15 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
+from copy import deepcopy
 
 from wattplan.base.errors import InputError, collect_warnings, listening
+from wattplan.files.typed.fields import listing
 from wattplan.files.typed.syntax import json_text, toml_text
 from wattplan.prices.downloads.services import series_csv
-from wattplan.workspace import orders, planning, prices
-from wattplan.workspace.state import Keys, State
+from wattplan.workspace import planning
+from wattplan.workspace.inputs import orders, prices
+from wattplan.workspace.state import Keys, State, series_in
 from wattplan.workspace.store import Entry, Workspace
 
 PROBLEM = "problem.toml"
@@ -54,9 +57,10 @@ def _with_pin(job: Keys, state: State) -> Keys:
 
 def _in_folder(keys: Keys) -> Keys:
     """The set-up's files have a folder of their own, as one of them may be named prices.csv."""
-    moved = {key: _in_folder(value) if isinstance(value, dict) else value for key, value in keys.items()}
-    if isinstance(names := keys.get("file"), str | list):
-        moved["file"] = f"files/{names}" if isinstance(names, str) else [f"files/{name}" for name in names]
+    moved = deepcopy(keys)
+    for table in series_in(moved):
+        if "file" in table:
+            table["file"] = [f"files/{name}" for name in listing(table["file"])]
     return moved
 
 

@@ -11,11 +11,11 @@ from wattplan.base.text import listed, quoted
 from wattplan.files.problems.document import Document
 from wattplan.files.problems.loading import load
 from wattplan.files.problems.proposal import midnight
-from wattplan.files.typed.quantities import read_duration
 from wattplan.model import Clock, Job, Outcome, Problem, Way
 from wattplan.studies import routine
-from wattplan.workspace import drafts, events, orders, plans, prices, setup
-from wattplan.workspace.state import Keys, State
+from wattplan.workspace import drafts, plans
+from wattplan.workspace.inputs import events, orders, prices, setup
+from wattplan.workspace.state import USUAL_SLOT, Keys, State
 from wattplan.workspace.store import Label, Workspace
 
 STALE = timedelta(weeks=8)  # prices that ended so long ago tell nothing of today's
@@ -64,16 +64,32 @@ def task_of(workspace: Workspace, state: State, seconds: float, *, what_if: str 
     return Task(workspace, problem, unpinned, label)
 
 
+def checked(workspace: Workspace, before: State, after: State) -> State:
+    """Refuses a change that would stop the next plan from being made, while the planner still has it in mind."""
+    if (fault := _fault(workspace, after)) and not _fault(workspace, before):
+        raise fault
+    return after
+
+
+def _fault(workspace: Workspace, state: State) -> InputError | None:
+    try:
+        with collect_warnings(), listening(lambda _: None):
+            problem_of(workspace, state, state.now())
+    except InputError as error:
+        return error
+    return None
+
+
 def problem_keys(workspace: Workspace, state: State) -> Keys:
     """The workspace as a problem file, but for the market's prices."""
     jobs = [{"name": name, **keys} for name, keys in orders.jobs_of(workspace, state).items()]
     machines = [events.with_breakdowns(machine, state) for machine in state.setup.get("machines", ())]
-    return {"slot": "15min", **state.setup, "machines": machines, "jobs": jobs}
+    return {"slot": USUAL_SLOT, **state.setup, "machines": machines, "jobs": jobs}
 
 
 def problem_of(workspace: Workspace, state: State, now: datetime) -> Problem:
     document, options = _document(workspace, state, now), state.options
-    steps = routine.Routine(options.move_cost or None, options.freeze, *_period(workspace, state, document, now))
+    steps = routine.Routine(options.move_cost or None, options.freeze, *_period(workspace, state, now))
     last = workspace.get(workspace.plan(state.accepted).result or "") if state.accepted else None
     problem = steps.problem(document, None if last is None else "the accepted plan", now, lambda _: last or b"")
     return events.switched_off(problem, state)
@@ -83,7 +99,7 @@ def _document(workspace: Workspace, state: State, now: datetime) -> Document:
     if not state.machines:
         raise InputError("the plant has no machine yet; do the set-up first")
     keys = problem_keys(workspace, state)
-    if not keys["jobs"] and not state.accepted and not any("rates" in machine for machine in keys["machines"]):
+    if not keys["jobs"] and not state.accepted and not any(machine.get("rates") for machine in keys["machines"]):
         raise InputError("there are no orders yet; drop in an order list, or add a rush order")
     if not prices.has_own_prices(state):
         series = prices.series_of(workspace, state, around=now)
@@ -95,11 +111,11 @@ def _document(workspace: Workspace, state: State, now: datetime) -> Document:
     return load(keys, opener=setup.opener(workspace, state), name="the workspace")
 
 
-def _period(workspace: Workspace, state: State, document: Document, now: datetime) -> tuple[datetime, datetime | None]:
+def _period(workspace: Workspace, state: State, now: datetime) -> tuple[datetime, datetime | None]:
     """The first plan begins now. A later one begins with the day, so that it shows what has been done today."""
-    slot, known = read_duration(str(document.keys.slot)), prices.reach(workspace, state)
+    slot, known = state.slot, prices.reach(workspace, state)
     if state.accepted:
-        plan = workspace.get_json(workspace.plan(state.accepted).result or "")
+        plan = workspace.result(state.accepted)
         grid = Clock(slot, datetime.fromisoformat(plan["start"]).astimezone(state.zone))
         first = max(midnight(now), grid.time(0))
     elif "start" in state.setup:

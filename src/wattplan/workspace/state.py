@@ -1,8 +1,9 @@
 """All that a workspace holds at one moment. Every change makes a new state, so any change can be undone."""
 
 import hashlib
-from collections.abc import Mapping
-from datetime import UTC, datetime, tzinfo
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -10,10 +11,14 @@ from pydantic import BaseModel, ConfigDict, Field
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.horizon import moment
+from wattplan.files.typed.quantities import read_duration
 from wattplan.model.clock import time_text
 from wattplan.tables.zones import zone
 
 Keys = dict[str, Any]  # as a problem file has them
+
+USUAL_SLOT = "15min"
+_BY_NAME = ("jobs", "makes", "takes")  # in these, "file" could be a name that the user chose
 
 
 class Frozen(BaseModel):
@@ -77,6 +82,10 @@ class State(Frozen):
     def zone(self) -> tzinfo:
         return zone(self.setup["timezone"]) if self.setup.get("timezone") else UTC
 
+    @property
+    def slot(self) -> timedelta:
+        return read_duration(self.setup.get("slot", USUAL_SLOT))
+
     def now(self) -> datetime:
         return self.time(self.clock, "now") if self.clock else datetime.now(self.zone)
 
@@ -102,3 +111,21 @@ def answered(keys: Keys, answers: Mapping[str, Any]) -> Keys:
         key, _, inner = path.partition(".")
         keys[key] = {**keys.get(key, {}), inner: answer} if inner else answer
     return keys
+
+
+def series_in(keys: Keys) -> Iterator[Keys]:
+    """The tables of a set-up that have a file, or a value for each slot."""
+    for key, value in keys.items():
+        for table in value if isinstance(value, list) else [value]:
+            if isinstance(table, dict) and key not in _BY_NAME:
+                yield from [table] * ("file" in table or "values" in table)
+                yield from series_in(table)
+
+
+def without_files(setup: Keys) -> Keys:
+    """A copy in which a figure stands for each file."""
+    copy = deepcopy(setup)
+    for table in [table for table in series_in(copy) if "file" in table]:
+        table.clear()
+        table["value"] = 0
+    return copy

@@ -144,6 +144,10 @@ class Workspace:
             return entry
         raise InputError(f"the workspace has no plan {quoted(id)}; choose one from its list of plans")
 
+    def result(self, id: str) -> Any:
+        """The keys of a plan's file. Its search must have ended."""
+        return self.get_json(str(self.plan(id).result))
+
     def plans(self, count: int = -1, *, before: int | None = None, only_accepted: bool = False) -> list[Entry]:
         """The newest first. `before` is the number of a plan."""
         query = """SELECT * FROM plans WHERE number < coalesce(?, 1e18) AND (accepted IS NOT NULL OR NOT ?)

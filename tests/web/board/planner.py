@@ -68,9 +68,15 @@ class Planner:
     def do(self, kind, **more):
         answer = self.send(kind, **more)
         assert answer.status_code == 200, answer.text
-        while (search := self.get("/board/pulse")["search"]) and search["state"] == "running":
-            time.sleep(0.01)
+        if (search := answer.json()["state"]["search"]) and search["state"] == "running":
+            self.wait()
         return answer.json()
+
+    def wait(self):
+        while (search := self.get("/board/state")["search"])["state"] == "running":
+            time.sleep(0.02)
+        assert search["error"] is None
+        return self
 
     def refused(self, kind, **more):
         before, answer = self.workspace.revision_number(), self.send(kind, **more)
@@ -82,8 +88,7 @@ class Planner:
 
     def plan(self):
         self.do("plan")
-        assert self.state["search"]["error"] is None
-        return self
+        return self.wait()
 
     def accept(self):
         self.do("accept")

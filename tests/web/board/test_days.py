@@ -7,7 +7,7 @@ from tests.web.board.planner import KILN, ORDERS, SETUP, encoded, prices
 from wattplan.base.errors import InputError
 from wattplan.prices.downloads import services
 from wattplan.prices.reading.files import read_series
-from wattplan.workspace import prices as kept_prices
+from wattplan.workspace.inputs import prices as kept_prices
 
 
 def test_the_first_plan_begins_now_and_is_a_draft_until_it_is_accepted(planner):

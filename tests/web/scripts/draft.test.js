@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { solarPeriods } from "../../../src/wattplan/web/static/board/solar.js";
+import { solarPeriods } from "../../../src/wattplan/web/static/board/setup/solar.js";
 import { draft, namedFiles, set } from "../../../src/wattplan/web/static/draft.js";
-import { numberOrText } from "../../../src/wattplan/web/static/fields.js";
+import { amountsOf, numberOrText, typedForm } from "../../../src/wattplan/web/static/fields.js";
 
 test("a field makes the tables above it, and takes them away when it is emptied", () => {
   draft.problem = {};
@@ -21,4 +21,18 @@ test("a number that could be two is left to the server", () => {
 test("a solar roof scales with its size, and needs one", () => {
   assert.equal(Math.max(...solarPeriods(200).map(({ value }) => value)), 100);
   assert.throws(() => solarPeriods("large"), /not a peak power/);
+});
+
+test("amounts by name go to a field and back", () => {
+  const amounts = { "silo: east": 92, clinker: "88 t/h" };
+  assert.deepEqual(amountsOf(typedForm(amounts, "amounts")), amounts);
+  assert.equal(amountsOf("silo 92"), "silo 92");
+});
+
+test("a field is shut where it would lose what the file has", () => {
+  const values = [{ value: 7, unit: "ct/kWh" }, { value: 7, periods: [] }, [1, 2], undefined];
+  assert.deepEqual(
+    values.map((value) => typedForm(value, "quantity")),
+    ["7 ct/kWh", null, null, ""],
+  );
 });

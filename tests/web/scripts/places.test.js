@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { differences, nearestPlace, neighbour } from "../../../src/wattplan/web/static/board/places.js";
+import { differences, nearestPlace, neighbour } from "../../../src/wattplan/web/static/board/chart/places.js";
 
 const job = (name, machine, start) => ({ name, machine, start, end: start + 20, machines: ["saw", "mill"] });
 const [a, b, c] = [job("a", "saw", 110), job("b", "saw", 150), job("c", "mill", 140)];

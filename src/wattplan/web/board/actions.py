@@ -12,7 +12,8 @@ from wattplan.files.typed.faults import Collector
 from wattplan.files.typed.syntax import parse
 from wattplan.tables.trees import check_nesting
 from wattplan.web.uploads import decoded
-from wattplan.workspace import drafts, events, orders, prices, setup
+from wattplan.workspace import drafts, planning
+from wattplan.workspace.inputs import events, orders, prices, setup
 from wattplan.workspace.state import Keys, Options, State
 from wattplan.workspace.store import Workspace
 
@@ -110,7 +111,7 @@ class Order(Change):
 
     def applied(self, workspace: Workspace, state: State) -> State:
         alter = orders.with_order if self.kind == "add" else orders.with_edit
-        return alter(workspace, state, self.name, _plain(self.keys))
+        return planning.checked(workspace, state, alter(workspace, state, self.name, _plain(self.keys)))
 
 
 class Report(Change):
@@ -119,12 +120,16 @@ class Report(Change):
     what: events.What
     start: str | None = None
     end: str | None = None
+    machine: str | None = None
 
     def title(self) -> str:
         return f"the report on {self.name}"
 
     def applied(self, workspace: Workspace, state: State) -> State:
-        return events.with_report(workspace, state, self.name, self.what, self.start, self.end)
+        reported = events.with_report(
+            workspace, state, self.name, self.what, events.Times(self.start, self.end), self.machine
+        )
+        return planning.checked(workspace, state, reported)
 
 
 class Breakdown(Change):

@@ -10,7 +10,8 @@ from wattplan.base.errors import InputError
 from wattplan.model import Outcome, Progress
 from wattplan.web.board.actions import Change, Command, Decision, Place, Placing, Request
 from wattplan.web.searches import Busy, Search, Searches
-from wattplan.workspace import drafts, planning, prices
+from wattplan.workspace import drafts, planning
+from wattplan.workspace.inputs import prices
 from wattplan.workspace.moves import Bench
 from wattplan.workspace.state import State
 from wattplan.workspace.store import Workspace

@@ -10,6 +10,7 @@ import numpy as np
 from wattplan import report
 from wattplan.base.text import printable
 from wattplan.model import Job, Machine, Outcome, Placement, Problem, Way, levels
+from wattplan.model.shares import charge_shares
 from wattplan.model.values import Floats
 from wattplan.prices.times.zone_arrays import offsets
 from wattplan.report.plan import summary
@@ -92,18 +93,20 @@ def _lane(problem: Problem, machine: Machine, lane: list[Activity], time: _Times
 
 def _jobs(outcome: Outcome, by_machine: dict[str, list[Activity]], time: _Times) -> Iterator[Tree]:
     problem, together = outcome.problem, charges(outcome)
+    shares = charge_shares(problem, outcome.jobs)
     jobs = {job.name: (job, ways) for job, ways in zip(problem.jobs, problem.ways, strict=True)}
     steps: dict[str | None, list[Activity]] = defaultdict(list)
     for step in (step for lane in by_machine.values() for step in lane):
         steps[step.job].append(step)
     for placed in outcome.jobs:
         charge = together[placed.name]
+        share = shares[placed.name][placed.name] if placed.name in shares else 1
         pieces = next(steps[name] for name in charge if name in steps)
         yield _job(*jobs[placed.name], placed, time) | {
             "pieces": [[time(piece.start), time(piece.end)] for piece in pieces],
             "charge": [charge.index(placed.name), len(charge)] if len(charge) > 1 else None,
-            "cost": sum(piece.cost for piece in pieces),
-            "energy": sum(piece.energy for piece in pieces),
+            "cost": share * sum(piece.cost for piece in pieces),
+            "energy": share * sum(piece.energy for piece in pieces),
             "is_firm": (placed.end or 0) <= problem.known_slots,
         }
 

@@ -6,8 +6,9 @@ from typing import Any
 from wattplan.files.problems.proposal import midnight
 from wattplan.files.typed.syntax import toml_text
 from wattplan.web.board.chart import offsets_of
-from wattplan.workspace import drafts, orders, prices
+from wattplan.workspace import drafts
 from wattplan.workspace.example import TEMPLATES
+from wattplan.workspace.inputs import orders, prices
 from wattplan.workspace.state import State
 from wattplan.workspace.store import Revision, Workspace
 

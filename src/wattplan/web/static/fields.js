@@ -9,8 +9,21 @@ const opened = new Set();
 /* "1,200" could be either of two numbers, so it goes on as text for the server to judge. */
 export const numberOrText = (text) => (/^-?\d+(\.\d+|,\d\d?)?$/.test(text) ? Number(text.replace(",", ".")) : text);
 
+/* Amounts by name, as in "silo 1: 92; clinker: 88 t/h". What is not of that form goes on for the server to refuse. */
+export function amountsOf(text) {
+  const pairs = text
+    .split(";")
+    .filter((part) => part.trim())
+    .map((part) => part.match(/^\s*(.+?)\s*:\s*([^:]+?)\s*$/));
+  return pairs.every(Boolean)
+    ? Object.fromEntries(pairs.map(([, name, amount]) => [name, numberOrText(amount)]))
+    : text;
+}
+
 const KINDS = {
   number: { inputmode: "decimal", read: numberOrText },
+  quantity: { read: numberOrText }, // which may have a unit
+  amounts: { read: amountsOf },
   text: {},
   duration: {},
   time: { type: "datetime-local", read: (text) => text.replace("T", " ") },
@@ -18,30 +31,42 @@ const KINDS = {
   zone: { list: "zones" },
 };
 
+/* A value as it would be typed, or null if no field can hold it. */
+export function typedForm(value, kind) {
+  if (Number.isInteger(value) && ["duration", "time"].includes(kind)) return `${value} slot${value === 1 ? "" : "s"}`;
+  if (typeof value !== "object") return String(value ?? "");
+  if (Array.isArray(value)) return ["words", "text"].includes(kind) ? value.join(", ") : null;
+  if (kind === "amounts")
+    return Object.entries(value)
+      .map((pair) => pair.join(": "))
+      .join("; ");
+  const { value: figure, unit, ...others } = value; // a series that is one figure
+  return Object.keys(others).length ? null : [figure, unit].join(" ").trim();
+}
+
+/* Where there are several start-ups, the plain fields are those of the last, which is the cold one. */
+const resolved = (path) =>
+  path.replace(/^(.*\.start_up)\.(?=\D)/, (all, above) =>
+    Array.isArray(get(above)) ? `${above}.${get(above).length - 1}.` : all,
+  );
+
 function input(path, label, kind, placeholder, hint) {
   const period = ["start", "end"].includes(path) && draft.period;
   const isFixed = path === "slot" && Boolean(draft.period && get(path)); // another step would stretch the written values
   if (period) hint = "The file's values keep their own times. Empty: as in the file.";
   if (isFixed) hint = "The file has a value for each such step.";
-  const given = period?.[path] ?? get(path);
-  const value = Object.keys(given ?? {}).join() === "value" ? given.value : given; // a series that is one figure
   const { read = (text) => text, ...attributes } = KINDS[kind];
-  const isPlain =
-    [value].flat().every((item) => typeof item !== "object") && !(Array.isArray(value) && kind === "number");
-  const inSlots = Number.isInteger(value) && ["duration", "time"].includes(kind);
-  let text = !isPlain
-    ? "as in the file"
-    : inSlots
-      ? `${value} slot${value === 1 ? "" : "s"}`
-      : [value ?? ""].flat().join(", ");
+  let text = typedForm(period?.[path] ?? get(path), kind);
+  const inSlots = / slots?$/.test(text);
   if (kind === "time" && /^(\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:00)?)?)?$/.test(text)) {
     text = text && `${text.slice(0, 10)}T${text.slice(11, 16) || "00:00"}`;
   } else delete attributes.type;
+  const value = text ?? "as in the file";
   const control = element("input", {
     ...attributes,
     placeholder,
-    value: text,
-    disabled: !isPlain || isFixed,
+    value,
+    disabled: text === null || isFixed,
     autocomplete: "off",
   });
   control.oninput = () => {
@@ -56,7 +81,7 @@ function input(path, label, kind, placeholder, hint) {
 }
 
 export const fields = (prefix, specs) =>
-  element("div", { class: "fields" }, ...specs.map(([key, ...rest]) => input(prefix + key, ...rest)));
+  element("div", { class: "fields" }, ...specs.map(([key, ...rest]) => input(resolved(prefix + key), ...rest)));
 
 /* A button that alters a list. The form is then built anew, and the focus goes to the first match of `focus`. */
 export function action(label, alter, focus, attributes = {}) {

@@ -69,6 +69,17 @@ export function showForm() {
   byId("period-fields").replaceChildren(
     fields("", PERIOD),
     more("site", siteTitle(), fields("", SITE)),
+    kept(draft.problem, [
+      "format",
+      "$schema",
+      "rules",
+      "date_order",
+      "prices",
+      "machines",
+      "jobs",
+      "site",
+      ...PERIOD.map(([key]) => key),
+    ]),
     kept(
       site,
       SITE.map(([key]) => key.slice("site.".length)),

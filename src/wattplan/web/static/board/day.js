@@ -104,29 +104,18 @@ export function breakdown() {
 /* `job` is its place in the plan. The times on offer are the planned ones, where these can be true. */
 export function report(job, what) {
   const { now } = board.state;
-  const began = timeField("Began at", Math.min(job.start, now - (what === "done") * (job.end - job.start)), {
-    required: true,
-  });
-  const forms = {
-    begun: ["has begun", { start: began }],
-    done: [
-      "is done",
-      {
-        start: job.start < now ? timeField("Began at", job.start) : began,
-        end: timeField("Ended at", Math.min(job.end, now), { required: true }),
-      },
-    ],
-    late: [
-      "is late",
-      { start: timeField("Not begun, and cannot before", null), end: timeField("Or: running, and will end at", null) },
-    ],
-  };
-  const [said, fields] = forms[what];
-  actionDialog({
-    title: `${job.name} ${said}`,
-    fields,
-    action: (times) => ({ kind: "report", name: job.name, what, ...times }),
-  });
+  const required = { required: true };
+  const lead = what === "done" ? job.end - job.start : 0;
+  const start = timeField("Began at", job.start < now ? job.start : now - lead, required);
+  const place = job.machines.length > 1 && { machine: { label: "On", choices: job.machines, value: job.machine } };
+  const late = { start: timeField("Not begun, and cannot before"), end: timeField("Or: running, and will end at") };
+  const [said, fields] = {
+    begun: ["has begun", { start, ...place }],
+    done: ["is done", { start, end: timeField("Ended at", Math.min(job.end, now), required), ...place }],
+    late: ["is late", late],
+  }[what];
+  const action = (values) => ({ kind: "report", name: job.name, what, ...values });
+  actionDialog({ title: `${job.name} ${said}`, fields, action });
 }
 
 export function setClock() {

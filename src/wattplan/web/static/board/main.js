@@ -1,14 +1,14 @@
 /* Shows the part of the board that the address names, and keeps it in step with the workspace. */
 import { byId, element, keepDroppedFiles, onFiles } from "../dom.js";
 import { ZONES } from "../faults.js";
-import { Chart } from "./chart.js";
+import { Chart } from "./chart/chart.js";
+import { Mover } from "./chart/moving.js";
+import { showPanel } from "./chart/panel.js";
 import { breakdown, dropIn, rushOrder, setClock } from "./day.js";
 import { counted } from "./format.js";
-import { Mover } from "./moving.js";
 import { newsCard, newsInBrief, showOrders } from "./orders.js";
-import { showPanel } from "./panel.js";
 import { showComparison, showPlans } from "./plans.js";
-import { showSetup } from "./setup.js";
+import { showSetup } from "./setup/setup.js";
 import { act, board, complain, refresh, tell } from "./store.js";
 import { showNotices, showSummary } from "./summary.js";
 import { listen, showSearch, stop, watch } from "./watch.js";

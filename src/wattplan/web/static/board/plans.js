@@ -1,9 +1,9 @@
 /* Every plan that was made, and two of them side by side. */
 import { button, byId, element } from "../dom.js";
 import { ask } from "../draft.js";
-import { Chart } from "./chart.js";
+import { Chart } from "./chart/chart.js";
+import { differences } from "./chart/places.js";
 import { clockOf, counted, difference, money } from "./format.js";
-import { differences } from "./places.js";
 import { act, board, complain, planOf } from "./store.js";
 import { card, changeTable, downloads, facts, scrolling } from "./summary.js";
 

@@ -1,16 +1,15 @@
 /* The chosen job: what it is, what a move would cost, and what can be done with it. */
-import { button, byId, element } from "../dom.js";
-import { report } from "./day.js";
-import { actionDialog } from "./dialog.js";
-import { difference, figure, money, sentence } from "./format.js";
+import { button, byId, element } from "../../dom.js";
+import { report } from "../day.js";
+import { actionDialog } from "../dialog.js";
+import { difference, figure, money, sentence } from "../format.js";
+import { act, board } from "../store.js";
 import { canMove } from "./moving.js";
-import { act, board } from "./store.js";
 
 function facts(job, clock) {
   const time = (value) => value !== null && clock.moment(value);
   const own = {
-    [job.charge ? "Cost of the charge" : "Cost"]:
-      `${money(job.cost, board.plan.currency)} for ${figure(job.energy)} kWh${job.is_firm ? "" : ", on estimated prices"}`,
+    Cost: `${money(job.cost, board.plan.currency)} for ${figure(job.energy)} kWh${job.is_firm ? "" : ", on estimated prices"}`,
     "Earliest start": job.release > board.state.now + board.plan.slot && time(job.release),
     Deadline: time(job.deadline),
     Due: time(job.due),

@@ -11,7 +11,7 @@ from wattplan.files.problems.document import base_name, in_memory
 from wattplan.files.problems.loading import load
 from wattplan.files.problems.schema import JobKeys
 from wattplan.files.problems.validation import validated
-from wattplan.workspace.state import Keys, State, answered
+from wattplan.workspace.state import Keys, State, answered, without_files
 from wattplan.workspace.store import Workspace
 
 Jobs = dict[str, Keys]  # by their names
@@ -40,13 +40,13 @@ def _report(state: State, name: str) -> Keys:
     keys = state.reports.get(name, {})
     if name in state.absorbed:
         return keys | {"status": None}
-    has_ended = keys.get("status") == "running" and state.time(keys["actual_end"], "end") <= state.now()
+    has_ended = keys.get("status") == "running" and state.time(keys["actual_end"], "end") < state.now() + state.slot
     return keys | {"status": "done"} if has_ended else keys
 
 
 def ended(workspace: Workspace, state: State, time: datetime) -> set[str]:
     """The jobs that have ended by a time, as the accepted plan has it."""
-    plan = workspace.get_json(workspace.plan(state.accepted).result or "") if state.accepted else {"jobs": []}
+    plan = workspace.result(state.accepted) if state.accepted else {"jobs": []}
     ends = {span["job"]: span["end"] for span in plan.get("past", ()) if span["job"]}
     ends |= {job["name"]: job["end"] for job in plan["jobs"]}
     return {name for name, end in ends.items() if datetime.fromisoformat(end) <= time}
@@ -64,12 +64,7 @@ def with_file(workspace: Workspace, state: State, name: str, data: bytes, answer
     if not state.machines:
         raise InputError(f"{name}: cannot be read before the plant has a machine; do the set-up first")
     keys = answered(state.answers.get("orders", {}), answers)
-    problem = {
-        "date_order": state.setup.get("date_order"),
-        "prices": [0],
-        "machines": [{"name": machine, "power": 1} for machine in state.machines],
-        "jobs": {**keys, "file": name},
-    }
+    problem = without_files(state.setup) | {"prices": [0], "jobs": {**keys, "file": name}}
     with collect_warnings() as warnings:
         jobs = load(problem, opener=in_memory({name: data}), name="orders").to_keys()["jobs"]
     is_known = _titles(jobs) <= _titles(listed(workspace, state.orders).values())

@@ -1,14 +1,11 @@
-/* The plant's set-up, which is a problem file without its jobs. The form has the usual keys, and the text has all. */
-import { button, byId, element, field } from "../dom.js";
-import { ask, draft, get, namedFiles, set } from "../draft.js";
-import { focusFirstFault, showFaults } from "../faults.js";
-import { action, chooser, fields, fileOf, form, kept, list, more } from "../fields.js";
-import { HOURS, machine } from "../machine.js";
-import { contentsOf } from "./day.js";
-import { actionDialog, dialog } from "./dialog.js";
+/* The parts of the set-up's form. */
+import { button, element } from "../../dom.js";
+import { draft, get, set } from "../../draft.js";
+import { action, fields, fileOf, form, kept, list, more } from "../../fields.js";
+import { HOURS, machine } from "../../machine.js";
+import { dialog } from "../dialog.js";
+import { card } from "../summary.js";
 import { solarPeriods } from "./solar.js";
-import { board, send } from "./store.js";
-import { card } from "./summary.js";
 
 const PLANT = [
   ["timezone", "Time zone", "zone"],
@@ -43,8 +40,7 @@ const SERIES = {
   generation: "Solar and other own generation (kW)",
 };
 const SITE = [
-  ["feed_in.value", "Price of power that is sold", "number", "0"],
-  ["feed_in.unit", "Its unit", "text", "that of the prices"],
+  ["feed_in", "Price of power that is sold", "quantity", "such as 7 ct/kWh"],
   ["demand_charge", "Demand charge per kW", "number", "0"],
   ["peak_so_far", "Peak so far (kW)", "number", "0"],
 ];
@@ -54,14 +50,38 @@ const PLANNING = [
   ["days", "Days ahead", "number", "as the orders need"],
   ["time_limit", "Longest search (s)", "number", "20"],
 ];
-let stored; // what the server gave: the set-up, its text and the templates
-let seen; // the revision that the form was filled from
+const BATTERY = [
+  ["capacity", "Capacity (kWh)", "number"],
+  ["power", "Power (kW)", "number"],
+  ["efficiency", "Efficiency of the round trip", "quantity", "such as 88%"],
+  ["initial", "Charge at first (kWh)", "quantity", "0"],
+  ["final", "Least charge at the end (kWh)", "quantity", "as at first"],
+  ["wear_cost", "Wear for each kWh", "number", "0"],
+];
+const STOCK = [
+  ["name", "Name", "text"],
+  ["unit", "Unit", "text", "such as t"],
+  ["capacity", "Capacity", "quantity", "no limit"],
+  ["minimum", "Lowest level", "quantity", "0"],
+  ["initial", "Level at first", "quantity", "0"],
+  ["final", "Least level at the end", "quantity", "as at first"],
+  ["demand", "Taken out in an hour", "quantity", "0"],
+];
+const DELIVERY = [
+  ["at", "When", "time"],
+  ["amount", "Amount", "quantity", "", "Below 0 if it comes in."],
+];
+const RESOURCE = [
+  ["name", "Name", "text", "such as operators"],
+  ["capacity", "How many", "number"],
+];
+const CREW = [...HOURS, ["capacity", "How many then", "number", "all"]];
 
 const faults = () => element("div", { class: "faults", "aria-live": "polite" });
 const section = (path, title, ...content) => element("div", { "data-path": path }, card(title, ...content), faults());
 const inUse = (title, ...paths) => title + (paths.some((path) => get(path)) ? " (in use)" : "");
 
-function machines() {
+function machines(templates) {
   draft.problem.machines ??= [];
   const all = draft.problem.machines;
   const add =
@@ -69,10 +89,16 @@ function machines() {
     () => {
       const isTaken = all.some(({ name }) => name === keys.name);
       all.push({ ...structuredClone(keys), name: isTaken ? `${keys.name} ${all.length + 1}` : keys.name });
-      for (const [key, entries] of Object.entries(others)) draft.problem[key] ??= structuredClone(entries);
+      for (const [key, entries] of Object.entries(others)) {
+        const own = draft.problem[key] ?? [];
+        draft.problem[key] = [
+          ...own,
+          ...structuredClone(entries).filter(({ name }) => !own.some((each) => each.name === name)),
+        ];
+      }
     };
   const focus = `[data-path="machines.${all.length}"] input`;
-  const adders = Object.entries(stored.templates).map(([title, keys]) =>
+  const adders = Object.entries(templates).map(([title, keys]) =>
     action(`+ ${title}`, add(keys), focus, { class: "" }),
   );
   const hint = element(
@@ -141,108 +167,44 @@ function series([key, label]) {
 
 function site() {
   const others = kept(get("site"), [...Object.keys(SERIES), ...SITE.map(([key]) => key), "battery"]);
-  return section("site", "Site", ...Object.entries(SERIES).map(series), fields("site.", SITE), others);
-}
-
-function restart() {
-  actionDialog({
-    title: "Start afresh",
-    about:
-      "For a plant that has not followed the accepted plan, or whose machines are others now. The next plan takes every machine as off, and plans every order that is not done. The earlier plans stay listed.",
-    label: "Start afresh",
-    action: () => ({ kind: "restart" }),
-  });
-}
-
-function asText() {
-  const text = element("textarea", { rows: 18, spellcheck: "false" }, stored.text);
-  const hint = "As it was last saved. Any key of a problem file may stand here, except jobs.";
-  const opened = (chosen) => contentsOf(chosen).then((files) => save({ kind: "import", files }), refuse);
-  return card(
-    "Files",
+  return section(
+    "site",
+    "Site",
+    ...Object.entries(SERIES).map(series),
     more(
-      "text",
-      "The whole set-up, as a problem file",
-      field("Set-up", text, { hint }),
-      button("Save this text", () => save({ kind: "setup", text: text.value, files: chosenFiles() })),
+      "battery",
+      inUse("Battery", "site.battery"),
+      element("div", { "data-path": "site.battery" }, fields("site.battery.", BATTERY), faults()),
     ),
-    element(
-      "div",
-      { class: "tools" },
-      chooser("Open a problem file", opened, { multiple: true }),
-      element("a", { class: "button", href: "board/backup", download: "" }, "Backup"),
-      element("a", { class: "button", href: "board/export", download: "" }, "Export"),
-      board.state.accepted && button("Start afresh…", restart),
-    ),
-    element(
-      "p",
-      { class: "kept" },
-      "A calendar program can subscribe to the accepted plan at ",
-      element("code", {}, new URL(stored.calendar, location.href).href),
-    ),
+    fields("site.", SITE),
+    others,
   );
 }
 
-const chosenFiles = () =>
-  Object.fromEntries(
-    namedFiles()
-      .filter((name) => draft.files.has(name))
-      .map((name) => [name, draft.files.get(name)]),
-  );
-
-function refuse(error) {
-  showFaults(error.faults?.length ? error.faults : [error]);
-  focusFirstFault(byId("setup-view"));
-}
-
-async function save(change, whatIf = false) {
-  try {
-    await send(change, { whatIf, seen });
-    if (!whatIf) location.hash = "board";
-  } catch (error) {
-    refuse(error);
-  }
-  seen = board.state.revision;
-}
-
-function saveForm(whatIf) {
-  const { planning = {}, ...keys } = draft.problem;
-  return save({ kind: "setup", keys, options: planning, files: chosenFiles() }, whatIf);
-}
-
-function redraw() {
-  const isNew = !board.state.machines.length;
-  const buttons = [
-    button("Save", () => saveForm(false), { class: "primary", id: "save" }),
-    board.state.plan && button("Try as a what-if", () => saveForm(true)),
+function shared() {
+  const stocks = [
+    "stocks",
+    "Silos, tanks and stores",
+    "stock",
+    STOCK,
+    {},
+    0,
+    [["deliveries", "Deliveries", "delivery", DELIVERY, {}]],
   ];
-  byId("setup-view").replaceChildren(
-    element("h1", {}, isNew ? "Set up your plant" : "Set-up"),
-    machines(),
-    section("plant", "Clock", fields("", PLANT)),
-    prices(),
-    site(),
-    section("planning", "Planning", fields("planning.", PLANNING)),
-    asText(),
-    element(
-      "div",
-      { id: "bar", class: "card", "data-path": "" },
-      faults(),
-      element("div", { class: "tools" }, ...buttons),
-    ),
-  );
+  const resources = [
+    "resources",
+    "Operators, dies and cranes",
+    "resource",
+    RESOURCE,
+    {},
+    0,
+    [["shifts", "Shifts", "shift", CREW, {}]],
+  ];
+  return section("stocks", "Stocks and resources", list("", stocks), list("", resources));
 }
 
-export async function showSetup() {
-  byId("setup-view").replaceChildren();
-  stored = await ask("board/setup");
-  seen = stored.revision;
-  draft.files.clear();
-  draft.problem = {
-    timezone: Intl.DateTimeFormat().resolvedOptions().timeZone,
-    ...stored.keys,
-    planning: stored.options,
-  };
-  form.redraw = redraw;
-  redraw();
+export function sections(templates) {
+  const shown = ["format", "timezone", "slot", "machines", "prices", "site", "stocks", "resources", "planning"];
+  const planning = section("planning", "Planning", fields("planning.", PLANNING), kept(draft.problem, shown));
+  return [machines(templates), section("plant", "Clock", fields("", PLANT)), prices(), site(), shared(), planning];
 }

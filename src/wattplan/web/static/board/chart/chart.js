@@ -1,7 +1,7 @@
 /* A plan over time: the price, a lane for each machine, and the load and the levels below. */
-import { button, element, shape } from "../dom.js";
+import { button, element, shape } from "../../dom.js";
+import { clockOf, DAY, figure, HOUR } from "../format.js";
 import { AXIS, axis, BAND, band, box, extent, jobBar, LANE, lane, line, readings, text } from "./drawing.js";
-import { clockOf, DAY, figure, HOUR } from "./format.js";
 
 const ZOOMS = { Day: DAY, "3 days": 3 * DAY, Week: 7 * DAY, All: Infinity };
 const KEYS = {

@@ -1,10 +1,10 @@
 /* Choosing a job, and trying it elsewhere by pointer or keyboard. The server's checker prices each place. */
-import { shape } from "../dom.js";
-import { ask } from "../draft.js";
+import { shape } from "../../dom.js";
+import { ask } from "../../draft.js";
+import { exact } from "../format.js";
+import { act, board } from "../store.js";
 import { box, LANE } from "./drawing.js";
-import { exact } from "./format.js";
 import { isSamePlace, nearestPlace, neighbour } from "./places.js";
-import { act, board } from "./store.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const SLACK = 5; // pixels by which a click may slip

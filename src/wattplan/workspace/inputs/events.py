@@ -3,14 +3,15 @@
 import math
 from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import quoted, suggestion
 from wattplan.model import Machine, Outcome, Placement, Problem
 from wattplan.model.clock import duration_text
 from wattplan.model.history import present_of
-from wattplan.workspace import orders, plans
+from wattplan.workspace import plans
+from wattplan.workspace.inputs import orders
 from wattplan.workspace.state import Breakdown, Keys, State
 from wattplan.workspace.store import Workspace
 
@@ -18,12 +19,19 @@ What = Literal["begun", "done", "late", "cancelled", "nothing"]
 _NOT_FOR_THE_REST = (*orders.REPORTED, "start", "release", "after")
 
 
-def with_report(workspace: Workspace, state: State, name: str, what: What, start: str | None, end: str | None) -> State:
+class Times(NamedTuple):
     """Of a late job, `start` is the earliest that it can begin, and `end` when it will end if it has begun."""
+
+    start: str | None
+    end: str | None
+
+
+def with_report(workspace: Workspace, state: State, name: str, what: What, times: Times, machine: str | None) -> State:
+    """`machine` is where it has run, if not as planned."""
     orders.job_named(workspace, state, name)
     if what == "nothing":
         return state.but(reports={other: keys for other, keys in state.reports.items() if other != name})
-    first, last = (None if typed is None else state.time(typed, "time") for typed in (start, end))
+    first, last = (None if typed is None else state.time(typed, "time") for typed in times)
     _check_times(state, what, first, last)
     start, end = (None if time is None else state.text(time) for time in (first, last))
     began = state.reports.get(name, {}).get("actual_start")
@@ -35,12 +43,20 @@ def with_report(workspace: Workspace, state: State, name: str, what: What, start
         else {"status": "running", "actual_start": began, "actual_end": end},
         "cancelled": {"status": "cancelled", "actual_start": began},
     }[what]
+    if what != "cancelled" and keys.get("status") != "waiting":  # a later plan may no longer tell where it ran
+        keys["machine"] = machine or state.reports.get(name, {}).get("machine") or _machine_of(workspace, state, name)
     return _reported(state, name, keys)
 
 
+def _machine_of(workspace: Workspace, state: State, name: str) -> str | None:
+    jobs = workspace.result(state.accepted)["jobs"] if state.accepted else ()
+    return next((job["machine"] for job in jobs if job["name"] == name), None)
+
+
 def _reported(state: State, name: str, keys: Keys) -> State:
+    given = {key: value for key, value in keys.items() if value is not None}
     return state.but(
-        reports=state.reports | {name: dict.fromkeys(orders.REPORTED) | keys},
+        reports=state.reports | {name: dict.fromkeys(orders.REPORTED) | given},
         absorbed=[other for other in state.absorbed if other != name],
         pins={other: pin for other, pin in state.pins.items() if other != name},
     )
@@ -107,7 +123,7 @@ def _broken_off(workspace: Workspace, state: State, plan: Outcome, job: Placemen
         "actual_start": jobs[job.name].get("actual_start"),
         "actual_end": state.text(clock.time(at)),
     }
-    return _reported(state, job.name, report)
+    return _reported(state, job.name, report | {"machine": job.machine})
 
 
 def repaired(state: State, at: int) -> State:

@@ -1,6 +1,6 @@
 /* The parts of the chart. Each takes a scale `x` from time to pixels, and draws into a row that begins at y = 0. */
-import { shape } from "../dom.js";
-import { figure, HOUR, shortened } from "./format.js";
+import { shape } from "../../dom.js";
+import { figure, HOUR, shortened } from "../format.js";
 
 export const [AXIS, LANE, BAND] = [38, 46, 72];
 const ruler = document.createElement("canvas").getContext("2d");

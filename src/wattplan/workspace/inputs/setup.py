@@ -6,15 +6,15 @@ from datetime import timedelta
 from wattplan.base.errors import InputError, collect_warnings
 from wattplan.base.text import quoted
 from wattplan.files.problems.convert import to_problem
-from wattplan.files.problems.document import SITE_SERIES, Document, Opener, base_name, in_memory
+from wattplan.files.problems.document import Document, Opener, base_name, in_memory
 from wattplan.files.problems.loading import load
 from wattplan.files.problems.schema import prices_table
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.syntax import parse
 from wattplan.prices.series import Series
-from wattplan.workspace import orders, prices
-from wattplan.workspace.state import Keys, Options, State
+from wattplan.workspace.inputs import orders, prices
+from wattplan.workspace.state import Keys, Options, State, series_in, without_files
 from wattplan.workspace.store import Workspace
 
 NAME = "set-up"  # stands for the file in messages
@@ -51,11 +51,8 @@ def with_setup(workspace: Workspace, state: State, keys: Keys, files: Mapping[st
 
 def _try_out(workspace: Workspace, state: State) -> None:
     """Lays the set-up onto a day. Prices and files may not reach that far yet, so a figure stands in for them."""
-    keys, now = dict(state.setup), state.now()
-    keys["site"] = {
-        key: 1 if key in SITE_SERIES and "file" in value else value for key, value in keys.get("site", {}).items()
-    }
-    keys["prices"] = {key: value for key, value in keys["prices"].items() if key != "forecast"}
+    keys, now = without_files(state.setup), state.now()
+    keys["prices"] = {key: value for key, value in state.setup["prices"].items() if key != "forecast"}
     if not prices.has_own_prices(state):
         series = prices.series_of(workspace, state, around=now)
         units = [series.unit] if series else [*_units(state.setup), "EUR/MWh"]
@@ -115,8 +112,7 @@ def with_problem(workspace: Workspace, state: State, path: str, read: Opener) ->
 
 def _undated(keys: Keys, document: Document) -> Keys:
     """The board plans from now on. A start and an end stay only where they date values that are written out."""
-    tables = [keys["prices"], *keys.get("site", {}).values(), *(each.get("labour_cost") for each in keys["machines"])]
-    if not any(isinstance(table, dict) and "values" in table for table in tables):
+    if not any("values" in table for table in series_in(keys)):
         return {key: value for key, value in keys.items() if key not in ("start", "end")}
     if "start" not in keys:
         raise InputError(f"{document.name}: has values for each slot, but no start that dates them; add one")
