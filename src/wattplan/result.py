@@ -28,9 +28,9 @@ class Result(Outcome):
 
         return draw(self, pyplot.figure())
 
-    def to_frame(self, table: Literal["jobs", "timeline", "load"] = "jobs") -> "DataFrame":
-        """A pandas DataFrame with a row for each job, for each stretch of one state, or for each slot."""
-        from wattplan.report.plan.tables import frame
+    def to_frame(self, table: Literal["jobs", "timeline", "switching", "load"] = "jobs") -> "DataFrame":
+        """A pandas DataFrame with a row for each job, each stretch of one state, each switching, or each slot."""
+        from wattplan.report.plan.tables.frames import frame
 
         return frame(self, table)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from wattplan.checker import check
 from wattplan.model import (
+    Battery,
     Changeover,
     Clock,
     Job,
@@ -15,9 +16,13 @@ from wattplan.model import (
     Option,
     Placement,
     Problem,
+    Rate,
     Reference,
+    Resource,
     Schedule,
     Site,
+    Span,
+    Stock,
     Transition,
 )
 from wattplan.result import Result
@@ -27,8 +32,8 @@ HOUR, QUARTER = timedelta(hours=1), timedelta(minutes=15)
 NAMES = ["=1+1", "</script><b>", r"$\frac$", "[red]", "炉の仕事", "Партия 7", "'quoted", "007", "<r>x</r>", "a,b;\\N"]
 
 
-def checked(problem, placements, **fields):
-    verdict = check(problem, Schedule([Placement(*placed) for placed in placements]))
+def checked(problem, placements, runs=(), battery=(), **fields):
+    verdict = check(problem, Schedule([Placement(*placed) for placed in placements], runs, battery=battery))
     assert verdict.ok, verdict.faults
     fields = {"status": "optimal", "lower_bound": verdict.cost, **fields}
     return Result(problem, schedule=verdict.schedule, bill=verdict.bill, **fields)
@@ -118,6 +123,48 @@ def shop(names=("furnace", "press", "paint line")):
     return checked(problem, placements, status="feasible", lower_bound=520.0, notes=notes, reference=reference)
 
 
+def workshop():
+    """Two charges, a job that pauses over a night, two operators, and two jobs that are left out."""
+    modes = [Mode("off", 0, Transition(6, 200), Transition(2, 10))]
+    closed = [(0, 24), (88, 120), (184, 192)]
+    machines = [Machine("furnace", 150, 60, modes, capacity=1000), Machine("mill", 40, 9, modes, closed=closed)]
+    jobs = [
+        Job("gears", 24, machine="furnace", size=500, needs={"operators": 1}, details={"Customer": "North"}),
+        Job("shafts", 20, machine="furnace", size=250),
+        Job("pins", 12, machine="furnace", size=250),
+        Job("plates", 16, machine="furnace", size=800),
+        Job("housing", 40, machine="mill", pauses=True, needs={"operators": 1}),
+        Job("cover", 12, machine="mill", needs={"operators": 1}),
+        Job("spare", 60, machine="mill", skip_cost=400, deadline=100, details={"Customer": "South"}),
+        Job("spare 2", 8, machine="mill", skip_cost=50, after=["spare"]),
+    ]
+    crew = Resource("operators", [2 if 24 <= slot % 96 < 88 else 0 for slot in range(192)])
+    clock = Clock(QUARTER, datetime(2025, 6, 2, tzinfo=BERLIN))
+    keys = {"clock": clock, "unit": "EUR/MWh", "resources": [crew], "site": Site(makespan_cost=1)}
+    charge = [(name, "furnace", 40, 64) for name in ("gears", "shafts", "pins")]
+    others = [("plates", None, 140), ("housing", None, 64), ("cover", None, 24)]
+    return checked(Problem(wavy_prices(192), machines, jobs, **keys), charge + others)
+
+
+def mill(silo="silo", rate="coarse"):
+    """No job: two rates, two stocks and a battery."""
+    rates = [Rate(rate, 900, {silo: 40}, {"clinker": 38}, 8), Rate("fine", 700, {silo: 25}, {"clinker": 24}, 8)]
+    machine = Machine("mill", None, 90, [Mode("off", 0, Transition(2, 400), Transition(1, 50))], rates=rates)
+    stocks = [Stock(silo, 600, 60, 300, demand=15, unit="t"), Stock("clinker", None, 0, 1000, 0, unit="t")]
+    site = Site(power_limit=1200, load=150, battery=Battery(400, 200, 0.8, wear_cost=0.01))
+    clock = Clock(QUARTER, datetime(2025, 6, 2, tzinfo=BERLIN))
+    problem = Problem(wavy_prices(192), machine, [], site=site, clock=clock, unit="EUR/MWh", stocks=stocks)
+    runs = [(4, 20, rate), (44, 64, rate), (64, 72, "fine"), (96, 116, "fine"), (144, 168, rate)]
+    battery = np.zeros(192)
+    battery[[*range(4, 20), *range(96, 112)]], battery[[*range(26, 34), *range(122, 130)]] = 75, -120
+    return checked(
+        problem,
+        [],
+        [Span("mill", "on", start, end, 700 if name == "fine" else 900, name) for start, end, name in runs],
+        battery,
+    )
+
+
 def no_plan():
     return Result(small().problem, "infeasible", reason='job "A" <b>cannot</b> end by 05:00;\nmove its deadline')
 
@@ -131,4 +178,6 @@ KINDS = {
     "no plan for a shop": lambda: Result(shop().problem, "unknown"),
     "checked": lambda: small(status="feasible", lower_bound=None, method="check", reference=None),
     "shop": shop,
+    "workshop": workshop,
+    "mill": mill,
 }

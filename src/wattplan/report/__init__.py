@@ -58,7 +58,7 @@ def render(outcome: "Outcome", ending: str) -> bytes:
         case ".json":
             return encoded(json.dumps(outcome.to_dict(), indent=2, ensure_ascii=False) + "\n")
         case ".csv":
-            from wattplan.report.plan.tables import saved_job_table
+            from wattplan.report.plan.tables.jobs import saved_job_table
 
             return saved_job_table(outcome).to_csv()
         case ".xlsx":

@@ -8,7 +8,7 @@ from wattplan import files, report
 from wattplan.base.errors import InputError, collect_warnings
 from wattplan.checker import check
 from wattplan.model import Changeover, Job, Machine, Option, Placement, Problem, Schedule, Site, State
-from wattplan.report.plan.tables import job_table
+from wattplan.report.plan.tables.jobs import job_table
 
 MACHINE = OVEN | {"modes": [{"start_up": {"duration": "1h", "power": 20}}]}
 JOBS = [{"name": name, "duration": "1h"} for name in "ABC"]

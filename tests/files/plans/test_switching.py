@@ -11,7 +11,7 @@ from wattplan import report
 from wattplan.checker import check
 from wattplan.files.plans import reading as plans
 from wattplan.model import Clock, Job, Machine, Mode, Outcome, Placement, Problem, Schedule, Site, Transition
-from wattplan.report.plan.tables import job_table
+from wattplan.report.plan.tables.jobs import job_table
 from wattplan.tables.sheets import read_sheets
 
 AUTUMN = Clock(timedelta(hours=1), datetime(2024, 10, 26, tzinfo=ZoneInfo("Europe/Berlin")))

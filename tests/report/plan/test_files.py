@@ -14,8 +14,8 @@ from wattplan import report
 from wattplan.base.errors import InputError
 from wattplan.model import Machine, Problem, Site
 from wattplan.report.formats import workbook
-from wattplan.report.plan import costs as plan_costs
-from wattplan.report.plan import tables as plan_tables
+from wattplan.report.plan.tables import costs as plan_costs
+from wattplan.report.plan.tables.switching import switching_table
 
 
 def sheets(result):
@@ -36,11 +36,12 @@ def test_every_kind_of_result_can_be_written(kind, tmp_path):
     result = plans.KINDS[kind]()
     result.save(tmp_path / "plan.JSON")
     assert json.loads((tmp_path / "plan.JSON").read_bytes()) == result.to_dict()
-    assert len(csv_rows(result)) == len(sheets(result)["Jobs"]) == len(result.jobs) + 1
+    rows = len(result.jobs) + {"workshop": 2, "mill": 9}.get(kind, 0)
+    assert len(csv_rows(result)) == len(sheets(result)["Jobs"]) == rows + 1
     assert result.to_html().count('<td class="text">') >= len(result.jobs)
     assert str(result).startswith("Plan for")
     if result.problem.has_times:
-        assert len(events(result)) == len(result.jobs)
+        assert report.render(result, ".ics").count(b"BEGIN:VEVENT") == rows
 
 
 @pytest.mark.parametrize(
@@ -120,7 +121,7 @@ def test_a_table_too_long_for_a_sheet_goes_on(monkeypatch):
 
 def test_switching_that_takes_no_time_is_listed():
     result = plans.checked(Problem([1] * 6, Machine(idle_power=9), [1, 1]), [("J1", None, 1), ("J2", None, 4)])
-    steps = [f"{row[0]} {row[3]}" for row in plan_tables.switching_table(result).rows]
+    steps = [f"{row[0]} {row[3]}" for row in switching_table(result).rows]
     assert steps == ["1 Start up", "1 Run job", "2 Shut down", "4 Start up", "4 Run job", "5 Shut down"]
 
 

@@ -13,12 +13,14 @@ CLOSED = "#dfe4e8"
 ESTIMATED = "#f0e442"
 BLUE = "#0072b2"
 DARK_BLUE = "#004b78"
+TEAL = "#00695c"
 SKY = "#56b4e9"
 ORANGE = "#e69f00"
 RED = "#c44e00"
 GREEN = "#009e73"
 PURPLE = "#cc79a7"
 GREY = "#9aa5ae"
+RATES = (TEAL, "#123a36", "#3f8f84", "#5b6b2f")  # for the rates of one machine, in their order
 
 
 class Look(NamedTuple):
@@ -31,6 +33,7 @@ class Look(NamedTuple):
 
 LOOKS = {
     "on": Look("Job", BLUE, 0.64, "", "█#"),
+    "rate": Look("Run at a rate", TEAL, 0.64, "", "▓%"),
     "start_up": Look("Start-up", ORANGE, 0.48, "/", "▲/"),
     "changeover": Look("Changeover", GREEN, 0.48, "x", "◆x"),
     "idle": Look("Idle", SKY, 0.28, "", "▒="),

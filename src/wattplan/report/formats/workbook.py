@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from wattplan.model.clock import time_text
 from wattplan.report import encoded
-from wattplan.report.formats.style import BLUE, DARK_BLUE, ESTIMATED, GREY, GRID, INK, MUTED
+from wattplan.report.formats.style import BLUE, DARK_BLUE, ESTIMATED, GREY, GRID, INK, MUTED, TEAL
 from wattplan.report.formats.table import Cell, Column, Table
 from wattplan.report.plan.summary import Fact
 
@@ -65,7 +65,9 @@ class Workbook:
                 sheet.set_column(at, at, min(max(header, widest) + 2, 50), None, {"hidden": column.is_hidden})
             for start, colour in (tints or {}).items():
                 rule = {"type": "text", "criteria": "begins with", "value": start}
-                tint = self._book.add_format({"bg_color": colour, "font_color": "white" if colour == BLUE else INK})
+                tint = self._book.add_format(
+                    {"bg_color": colour, "font_color": "white" if colour in (BLUE, TEAL) else INK}
+                )
                 sheet.conditional_format(1, 0, len(rows), len(table.columns) - 1, {**rule, "format": tint})
             sheet.set_row(0, 32)
             sheet.freeze_panes(1, 1)
@@ -96,6 +98,7 @@ class Workbook:
         chart.set_legend({"position": "bottom"})
         chart.set_size({"width": 860, "height": 300})
         self._book.get_worksheet_by_name("Summary").insert_chart(self._summary_end + 1, 0, chart)
+        self._summary_end += 16  # rows of 20 pixels
 
     def to_bytes(self) -> bytes:
         self._book.close()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from wattplan.model import Job, Machine, Outcome
 from wattplan.model.replanning import basis_of
 from wattplan.report.plan.activities import Activity, lanes
-from wattplan.report.plan.tables import switches
+from wattplan.report.plan.tables.switching import switches
 
 
 class Instruction(NamedTuple):
@@ -29,14 +29,14 @@ def charges(outcome: Outcome) -> dict[str, list[str]]:
 
 def instructions(outcome: Outcome) -> dict[str, list[Instruction]]:
     """For each machine, all that somebody has to do."""
-    problem, by_machine, together = outcome.problem, lanes(outcome), charges(outcome)
+    problem, by_machine = outcome.problem, lanes(outcome)
     jobs, basis = {job.name: job for job in problem.jobs}, basis_of(problem)
     begun = {span.job for span in basis.past} if basis else set()
     found: dict[str, list[Instruction]] = {}
     for machine in problem.machines:
         found[machine.name] = []
         for step in switches(machine, by_machine[machine.name]):
-            own = [jobs[name] for name in together.get(step.job or "", ())]
+            own = [jobs[name] for name in step.jobs]
             action = _action(machine, step, has_begun=step.job in begun)
             found[machine.name].append(
                 Instruction(step.start, step.end, step.state, action, own, step.end <= problem.known_slots)

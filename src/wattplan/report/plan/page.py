@@ -9,13 +9,16 @@ from wattplan.report.formats import page, style
 from wattplan.report.formats.numbers import moment
 from wattplan.report.formats.table import Column, Table
 from wattplan.report.plan import summary
-from wattplan.report.plan.activities import blocked, lanes, site_loads, time_limits
-from wattplan.report.plan.changes import change_table
-from wattplan.report.plan.costs import cost_tables
-from wattplan.report.plan.tables import job_table
+from wattplan.report.plan.activities import Activity, blocked, lanes, pauses, shades, site_loads, time_limits
+from wattplan.report.plan.gauges import Gauge, gauges
+from wattplan.report.plan.tables.changes import change_table
+from wattplan.report.plan.tables.costs import cost_tables
+from wattplan.report.plan.tables.jobs import job_table, left_out_table
+from wattplan.report.plan.tables.stores import store_tables
+from wattplan.report.plan.tables.switching import switching_table
 
 NOTEBOOK_JOBS = 20
-SLOT_COLUMNS = ("Start slot", "End slot", "Deadline", "Due")
+SLOT_COLUMNS = ("Start slot", "End slot", "Time slot", "Until slot", "Deadline", "Due")
 
 
 def report_html(outcome: Outcome) -> str:
@@ -41,18 +44,32 @@ def _common(outcome: Outcome) -> dict[str, Any]:
         "notes": summary.notes(outcome),
         "changes": change_table(outcome),
         "jobs": _jobs(outcome),
+        "left_out": left_out_table(outcome),
+        "stores": store_tables(outcome),
+        "switching": _switching(outcome),
     }
+
+
+def _switching(outcome: Outcome) -> Table | None:
+    """Only where the list of jobs does not tell what to do."""
+    problem = outcome.problem
+    if not (problem.site.battery or any(machine.rates for machine in problem.machines)):
+        return None
+    table = _in_hours(switching_table(outcome).without(*["Job"] * (not outcome.jobs)), problem)
+    return table if table.rows else None
 
 
 def _jobs(outcome: Outcome) -> Table:
     problem = outcome.problem
     needless = ["Start slot", "End slot"] * problem.has_times + ["Machine"] * (len(problem.machines) == 1)
     table = job_table(outcome).without(*needless, *["Option"] * all(job.option is None for job in outcome.jobs))
-    return _in_hours(table, problem) if problem.clock and not problem.has_times else table
+    return _in_hours(table, problem)
 
 
 def _in_hours(table: Table, problem: Problem) -> Table:
     """Slot numbers as hours and minutes from the start, like the chart's axis."""
+    if problem.clock is None or problem.has_times:
+        return table
     columns = [Column(each.name.removesuffix(" slot")) if each.name in SLOT_COLUMNS else each for each in table.columns]
     rows = [
         [
@@ -78,16 +95,15 @@ def _chart(outcome: Outcome) -> dict[str, Any]:
         "known": problem.known_slots,
         "carbon": None if problem.site.carbon is None else problem.site.per_slot("carbon", problem.slots).tolist(),
         "loads": loads,
+        "gauges": [_gauge(gauge) for gauge in gauges(outcome)],
         "looks": [{"state": state, **look._asdict()} for state, look in style.LOOKS.items()],
         "colours": {name.lower(): value for name, value in vars(style).items() if name.isupper() and name != "LOOKS"},
         "lanes": [
             {
                 "name": printable(machine.name),
                 "blocked": blocked(problem, machine),
-                "steps": [
-                    (step.start, step.end, step.state, printable(step.label), step.energy, step.cost)
-                    for step in by_machine[machine.name]
-                ],
+                "steps": _steps(problem, by_machine[machine.name]),
+                "pauses": [(start, end, printable(job)) for start, end, job in pauses(by_machine[machine.name])],
                 "limits": [
                     (slot, label, printable(job))
                     for label, marks in limits.items()
@@ -97,6 +113,30 @@ def _chart(outcome: Outcome) -> dict[str, Any]:
             }
             for machine in problem.machines
         ],
+    }
+
+
+def _steps(problem: Problem, lane: list[Activity]) -> list[tuple[object, ...]]:
+    """Start, end, look, title, energy and cost; and for work, the names on its bar and its colour."""
+    colours = iter(shades(problem, [step for step in lane if step.state == "on"]))
+    return [
+        (step.start, step.end, step.kind, printable(step.title), step.energy, step.cost)
+        + (([printable(name) for name in step.jobs or [step.label]], next(colours)) if step.state == "on" else ())
+        for step in lane
+    ]
+
+
+def _gauge(gauge: Gauge) -> dict[str, Any]:
+    return {
+        "name": printable(gauge.name),
+        "title": printable(gauge.title),
+        "unit": printable(gauge.unit or ""),
+        "colour": gauge.colour,
+        "isLevel": gauge.is_level,
+        "values": gauge.values.round(6).tolist(),
+        "least": gauge.least,
+        "most": None if gauge.most is None else gauge.most.tolist(),
+        "range": gauge.range,
     }
 
 

@@ -20,12 +20,13 @@ USUAL_STATES = ("on", "start_up", "idle", "shut_down", "off")
 def suits_slots(outcome: Outcome) -> bool:
     problem, loads = outcome.problem, site_loads(outcome)
     plain = len(problem.machines) == 1 and loads.limit is None and loads.grid is None and problem.outlook is None
+    plain &= not (problem.stocks or problem.resources or problem.machines[0].capacity or outcome.skipped)
     return plain and problem.clock is None and problem.slots <= MOST_SLOTS and outcome.bill is not None
 
 
 def draw_slots(outcome: Outcome, figure: Figure) -> None:
     problem, load, (lane,) = outcome.problem, site_loads(outcome).machines, lanes(outcome).values()
-    states = [state for state in style.LOOKS if state in USUAL_STATES or any(step.state == state for step in lane)]
+    states = [state for state in style.LOOKS if state in USUAL_STATES or any(step.kind == state for step in lane)]
     labels = ["Slot", "Price", *(style.LOOKS[state].label for state in states), "Power", "Energy cost"]
     values = {0: range(problem.slots), 1: problem.prices, len(labels) - 2: load}
     values[len(labels) - 1] = Supply(problem).costs(load)[0]
@@ -41,10 +42,10 @@ def draw_slots(outcome: Outcome, figure: Figure) -> None:
     for start, end in (ends for ranges in blocked(problem, problem.machines[0]).values() for ends in ranges):
         axes.add_patch(Rectangle((start, 2), end - start, len(states), color=style.CLOSED, linewidth=0, zorder=0.5))
     for step in lane:
-        look, row, length = style.LOOKS[step.state], 2 + states.index(step.state), step.end - step.start
+        look, row, length = style.LOOKS[step.kind], 2 + states.index(step.kind), step.end - step.start
         fill: dict[str, Any] = {"facecolor": look.colour, "edgecolor": "white", "hatch": look.hatch * 3}
         axes.add_patch(Rectangle((step.start, row + 0.08), length, 0.84, zorder=3, linewidth=1, **fill))
-        if step.job is not None or step.state == "standby":
+        if step.state in ("on", "standby"):
             name = shortened(step.job or step.mode or "", max(int(length * column * 13), 2))
             place = {"ha": "center", "va": "center_baseline", "zorder": 4, **literal(name)}
             axes.text(step.start + length / 2, row + 0.5, name, fontsize=8, color="white", **place)

@@ -38,8 +38,15 @@ def title(problem: Problem) -> str:
     return f"Plan for {machines[0].name if len(machines) == 1 else counted(len(machines), 'machine')}"
 
 
+def work(problem: Problem) -> str:
+    """What there is to plan."""
+    parts = [counted(len(problem.stocks), "stock")] * bool(problem.stocks) + ["a battery"] * bool(problem.site.battery)
+    *first, last = [counted(len(problem.jobs), "job")] * bool(problem.jobs or not parts) + parts
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def scope(problem: Problem) -> str:
-    jobs = counted(len(problem.jobs), "job")
+    jobs = work(problem).capitalize()
     if problem.clock is None:
         return f"{jobs} in {counted(problem.slots, 'slot')}"
     if problem.has_times:
@@ -98,13 +105,17 @@ def facts(outcome: Outcome) -> list[Fact]:
         return []
     real = problem.clock is not None
     found = [money_fact("Cost", bill.cost, problem), *_stakes(outcome), *_saving(outcome), *_change(outcome)]
+    if outcome.skipped:
+        count, cost = len(outcome.skipped), money(bill.parts["skipped"], problem.currency)
+        found.append(Fact("Left out", count, f"{count:,}", f"of {counted(len(problem.jobs), 'job')}", f"for {cost}"))
     found.append(Fact("Energy", bill.energy, number(bill.energy, 1), "kWh" if real else None))
-    if bill.energy:
+    serves_others = any(outcome.battery) and problem.site.load is not None  # then the cost is not that of this energy
+    if bill.energy > 1e-9 and not serves_others:
         paid = bill.parts["electricity"] / (float(bill.load.sum()) * problem.price_factor)
         market = f"against a market mean of {with_unit(float(problem.prices.mean()), problem.unit)}"
         found.append(Fact("Mean price paid", paid, number(paid), problem.unit, market))
     found.append(Fact("Starts", bill.starts, f"{bill.starts:,}"))
-    found += _peak(outcome, bill)
+    found += _peak(outcome, bill) + _battery(outcome)
     if bill.emissions is not None:
         found.append(Fact("CO2", bill.emissions, number(bill.emissions, 1), "kg" if real else None))
     return found
@@ -146,8 +157,10 @@ def _saving(outcome: Outcome) -> list[Fact]:
     dearer = saving < -1e-9 * max(abs(reference.cost), 1)
     note = f"{share_text(share)}against {reference.name} ({money(reference.cost, outcome.problem.currency)})"
     parts = outcome.split._asdict() if outcome.split and outcome.problem.clock else {}
+    has_more = outcome.bill is not None and not {"skipped", "makespan", "wear"}.isdisjoint(outcome.bill.parts)
+    remarks = _SPLIT_NOTES | ({"other": "machines, speeds, and the bill's other lines"} if has_more else {})
     split = [
-        money_fact(SPLIT[part], -value if dearer else value, outcome.problem, _SPLIT_NOTES[part])
+        money_fact(SPLIT[part], -value if dearer else value, outcome.problem, remarks[part])
         for part, value in parts.items()
         if value or (part != "other" and any(parts.values()))
     ]
@@ -160,6 +173,15 @@ def _change(outcome: Outcome) -> list[Fact]:
         return []
     note = f"against keeping the earlier plan ({money(changes.kept_cost, problem.currency)})"
     return [money_fact("Moving saves" if changes.saving >= 0 else "Moving costs", abs(changes.saving), problem, note)]
+
+
+def _battery(outcome: Outcome) -> list[Fact]:
+    problem, battery = outcome.problem, outcome.problem.site.battery
+    if battery is None or not battery.capacity:
+        return []
+    given = sum(-power for power in outcome.battery if power < 0) * problem.hours
+    note = f"or {number(given / battery.capacity, 1)} times its capacity"
+    return [Fact("Battery gives", given, number(given, 1), "kWh" if problem.clock else None, note)]
 
 
 def _peak(outcome: Outcome, bill: Bill) -> list[Fact]:

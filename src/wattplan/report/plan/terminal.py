@@ -14,10 +14,12 @@ from wattplan.model import Outcome, Problem
 from wattplan.report.formats.numbers import moment
 from wattplan.report.formats.table import Cell, Column, Table
 from wattplan.report.plan import summary
-from wattplan.report.plan.activities import Activity, lanes
-from wattplan.report.plan.changes import change_table
-from wattplan.report.plan.costs import PARTS
-from wattplan.report.plan.tables import cost_column, measure, standing_of
+from wattplan.report.plan.activities import Activity, battery_steps, lanes
+from wattplan.report.plan.tables.changes import change_table
+from wattplan.report.plan.tables.columns import cost_column, measure, standing_of
+from wattplan.report.plan.tables.costs import PARTS
+from wattplan.report.plan.tables.jobs import left_out_table
+from wattplan.report.plan.tables.stores import store_tables
 from wattplan.report.plan.terminal_chart import chart_lines
 
 TONES = {"good": "bold green", "fair": "bold yellow", "bad": "bold red"}
@@ -30,13 +32,14 @@ def show(outcome: Outcome, console: Console) -> None:
     if outcome.bill is not None:
         for name, lane in lanes(outcome).items():
             _show_lane(console, problem, name, lane)
+        _show_battery(console, outcome)
         for line in chart_lines(outcome, console.width, console.options.ascii_only):
             console.print(line, soft_wrap=True)
         console.print()
-        if changes := change_table(outcome):
-            show_line(console, "Changes since the earlier plan", "bold underline")
-            show_table(changes, console)
-            console.print()
+        changes = change_table(outcome)
+        changes = changes and changes._replace(title="Changes since the earlier plan")
+        for table in filter(None, (*store_tables(outcome), left_out_table(outcome), changes)):
+            _show_titled(table, console)
         show_facts(_facts(outcome), console)
     show_standing(summary.standing(outcome), summary.notes(outcome), console)
 
@@ -63,6 +66,12 @@ def show_table(table: Table, console: Console) -> None:
         stressed = at < len(rows) - len(body) or (table.total and at == len(rows) - 1)
         segments += [Segment(line, Style(bold=True) if stressed else None), Segment.line()]
     console.print(Segments(segments), crop=False)
+
+
+def _show_titled(table: Table, console: Console) -> None:
+    show_line(console, table.title, "bold underline")
+    show_table(table, console)
+    console.print()
 
 
 def _widths(rows: list[list[str]]) -> list[int]:
@@ -113,23 +122,41 @@ def _show_lane(console: Console, problem: Problem, name: str, lane: list[Activit
     if len(problem.machines) > 1:
         show_line(console, printable(name) + ("" if steps else " stays off"), "bold underline")
     if steps:
-        times = [Column(end) if problem.has_times else Column(end, "whole") for end in ("Start", "End")]
-        columns = [*times, Column("Activity"), measure(problem, "Energy", "kWh"), cost_column(problem)]
-        rows: list[Sequence[Cell]] = [[*_ends(problem, step), step.title, step.energy, step.cost] for step in steps]
+        columns = [*_time_columns(problem), Column("Activity"), measure(problem, "Energy", "kWh"), cost_column(problem)]
+        rows: list[Sequence[Cell]] = [
+            [*_ends(problem, step.start, step.end), step.title, step.energy, step.cost] for step in steps
+        ]
         if problem.outlook:
             columns.append(Column("Standing"))
             rows = [
-                [*row, standing_of(problem, step) if step.job else None] for row, step in zip(rows, steps, strict=True)
+                [*row, standing_of(problem, step.end) if step.state == "on" else None]
+                for row, step in zip(rows, steps, strict=True)
             ]
         show_table(Table(name, columns, rows), console)
     if steps or len(problem.machines) > 1:
         console.print()
 
 
-def _ends(problem: Problem, step: Activity) -> tuple[str, str]:
+def _show_battery(console: Console, outcome: Outcome) -> None:
+    problem, charge = outcome.problem, outcome.battery_charge.tolist()
+    rows: list[Sequence[Cell]] = [
+        [*_ends(problem, step.start, step.end), step.action, abs(step.power), charge[step.end]]
+        for step in battery_steps(outcome, by_direction=True)
+        if step.power
+    ]
+    figures = measure(problem, "Mean power", "kW"), measure(problem, "Then holds", "kWh")
+    if rows:
+        _show_titled(Table("Battery", [*_time_columns(problem), Column("Activity"), *figures], rows), console)
+
+
+def _time_columns(problem: Problem) -> list[Column]:
+    return [Column(end) if problem.has_times else Column(end, "whole") for end in ("Start", "End")]
+
+
+def _ends(problem: Problem, first: int, last: int) -> tuple[str, str]:
     """The end leaves out the date where its weekday, or the start, makes it plain."""
-    start, end = moment(problem, step.start), moment(problem, step.end)
-    if problem.has_times and (step.end - step.start) * problem.hours < 5 * 24:
+    start, end = moment(problem, first), moment(problem, last)
+    if problem.has_times and (last - first) * problem.hours < 5 * 24:
         weekday, _, time = end.split(" ")
         end = time if start.startswith(weekday) else f"{time} {weekday}"
     return start, end

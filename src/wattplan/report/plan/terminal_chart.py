@@ -13,6 +13,7 @@ from wattplan.model.values import Floats
 from wattplan.report.formats.numbers import moment, number, with_unit
 from wattplan.report.formats.style import LOOKS, RED
 from wattplan.report.plan.activities import Activity, lanes, site_loads
+from wattplan.report.plan.gauges import Gauge, gauges
 
 LEVELS = ("▁▂▃▄▅▆▇█", "_.-:=+*#")  # with Unicode, and without
 LONGEST_NAME = 16
@@ -21,7 +22,9 @@ MARK_WIDTH = 8
 
 def chart_lines(outcome: Outcome, width: int, ascii_only: bool) -> list[Text]:
     problem, loads, by_machine = outcome.problem, site_loads(outcome), lanes(outcome)
-    margin = min(max(cell_len(printable(name)) for name in (*by_machine, "Price")), LONGEST_NAME) + 2
+    shown = gauges(outcome)
+    names = *by_machine, *(gauge.name for gauge in shown), "Price"
+    margin = min(max(cell_len(printable(name)) for name in names), LONGEST_NAME) + 2
     room = max(min(width, 140) - margin, 20)
     count = room if problem.slots > room else problem.slots * min(room // problem.slots, 3)
     firsts = np.arange(count) * problem.slots // count  # the first slot under each character
@@ -41,7 +44,9 @@ def chart_lines(outcome: Outcome, width: int, ascii_only: bool) -> list[Text]:
             scales += ", the limit"
         elif loads.limit is not None:
             rows.append(("Limit", _levels(np.minimum.reduceat(loads.limit, firsts), top, ascii_only, RED)))
-    used = {step.state for lane in by_machine.values() for step in lane}
+    rows += [(gauge.name, _gauge(gauge, firsts, sizes, ascii_only)) for gauge in shown]
+    scales += "".join(map(_scale, shown))
+    used = {step.kind for lane in by_machine.values() for step in lane}
     key = [
         Text.assemble((look.signs[ascii_only], look.colour), f" {look.label.lower()}")
         for state, look in LOOKS.items()
@@ -49,6 +54,18 @@ def chart_lines(outcome: Outcome, width: int, ascii_only: bool) -> list[Text]:
     ]
     rows += [("", Text("  ").join(key)), ("", Text(scales, "dim"))]
     return [Text.assemble(set_cell_size(printable(name), margin - 2), "  ", line) for name, line in rows]
+
+
+def _gauge(gauge: Gauge, firsts: np.ndarray, sizes: np.ndarray, ascii_only: bool) -> Text:
+    """A resource shows its highest load under each character, and any other gauge its mean."""
+    (low, high), values = gauge.range, gauge.values[gauge.is_level :]
+    shown = np.maximum.reduceat(values, firsts) if gauge.kind == "resource" else np.add.reduceat(values, firsts) / sizes
+    return _levels(shown - low, high - low, ascii_only, gauge.colour)
+
+
+def _scale(gauge: Gauge) -> str:
+    low, high = gauge.range
+    return printable(f"; {gauge.name} {number(low)} to {with_unit(high, gauge.unit)}")
 
 
 def _estimated(known: int, count: int) -> Text:
@@ -66,7 +83,7 @@ def _levels(values: Floats, top: float, ascii_only: bool, style: str = "") -> Te
 def _lane(lane: list[Activity], firsts: np.ndarray, ascii_only: bool) -> Text:
     """Each character shows the state that fills most of its time. Off shows only where nothing else happens."""
     states = list(LOOKS)
-    by_slot = np.repeat([states.index(step.state) for step in lane], [step.end - step.start for step in lane])
+    by_slot = np.repeat([states.index(step.kind) for step in lane], [step.end - step.start for step in lane])
     shares = np.array([np.add.reduceat((by_slot == at).astype(float), firsts) for at in range(len(states))])
     shares[states.index("off")] = 0.5
     line = Text()

@@ -68,15 +68,16 @@
     const lines = [];
     const step = lane.steps.find(holds);
     if (step) {
-      const [start, end, state, label, energy, cost] = step;
+      const [start, end, , title, energy, cost] = step;
       const money = plan.currency ? `${cost.toFixed(2)} ${plan.currency}` : `cost ${amount(cost)}`;
-      lines.push(state === "on" ? `Job ${label}` : label, axis.range(start, end));
+      lines.push(title, axis.range(start, end));
       if (energy || cost) lines.push(`${plan.clock ? "" : "energy "}${amount(energy, "kWh")}, ${money}`);
     }
     for (const [label, ranges] of Object.entries(lane.blocked)) {
       lines.push(...ranges.filter(holds).map((ends) => `${label} ${axis.range(...ends)}`));
     }
-    const limits = lane.limits.filter(([slot, , job]) => Math.abs(slot - at) <= reach || (step?.[2] === "on" && job === step[3]));
+    lines.push(...lane.pauses.filter(holds).map(([start, end, job]) => `Job ${job} pauses ${axis.range(start, end)}`));
+    const limits = lane.limits.filter(([slot, , job]) => Math.abs(slot - at) <= reach || (step?.[2] === "on" && step[6].includes(job)));
     return [...lines, ...limits.slice(0, 6).map(([slot, label, job]) => `${label}, ${job}: ${axis.name(slot)}`)];
   }
 
@@ -85,7 +86,9 @@
     return [
       plan.clock ? axis.range(slot, slot + 1) : axis.name(slot),
       `Price ${amount(plan.prices[slot], plan.unit)}${slot < plan.known ? "" : ", estimated"}`,
-      ...Object.entries(plan.loads).map(([name, values]) => `${names[name]} ${amount(values[slot], "kW")}`),
+      ...Object.entries(plan.loads).filter(([name]) => names[name]).map(([name, values]) => `${names[name]} ${amount(values[slot], "kW")}`),
+      ...plan.gauges.map(({ name, unit, values, isLevel }) =>
+        `${name} ${isLevel ? `${amount(values[slot])} to ` : ""}${amount(values[slot + isLevel])} ${unit}`),
       ...(plan.carbon ? [`CO2 ${amount(plan.carbon[slot], "g/kWh")}`] : []),
     ];
   }

@@ -1,14 +1,17 @@
 /* Describes the plan's chart to Plotly, for one view: {from, to} in slots, at a width in pixels. */
 function planFigure(plan, axis) {
-  const { colours, lanes, loads } = plan;
+  const { colours, gauges, lanes, loads } = plan;
   const FONT = getComputedStyle(document.body).fontFamily;
   const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: `11px ${FONT}` });
   const textWidth = (text) => ruler.measureText(text).width;
   const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-  const laneHeight = lanes.length === 1 ? 112 : lanes.length <= 6 ? 66 : lanes.length <= 14 ? 40 : 24;
+  const hasCharges = lanes.some((lane) => lane.steps.some((step) => step[6]?.length > 1));
+  const laneHeight = lanes.length <= (hasCharges ? 4 : 1) ? 112 : lanes.length <= 6 ? 66 : lanes.length <= 14 ? 40 : 24;
   const [TOP, PRICE, GAP, POWER, BOTTOM] = [24, 150, 30, 130, 44];
   const lanesTop = TOP + PRICE + GAP / 2;
-  const height = lanesTop + lanes.length * laneHeight + GAP + POWER + BOTTOM;
+  const GAUGE = gauges.length <= 6 ? 84 : 56;
+  const gaugeTop = (at) => lanesTop + lanes.length * laneHeight + GAP + at * (GAUGE + GAP);
+  const height = gaugeTop(gauges.length) + POWER + BOTTOM;
   const key = []; // [label, style of its sample]
 
   function shortened(text, room) {
@@ -36,13 +39,39 @@ function planFigure(plan, axis) {
   function stateTraces() {
     return plan.looks.flatMap(({ state, label, colour, height: size, hatch }) => {
       const spans = lanes.flatMap((lane, row) =>
-        lane.steps.filter((step) => step[2] === state).map(([start, end]) => [start, end, row]));
+        lane.steps.filter((step) => step[2] === state).map((step) => [step[0], step[1], row, step[7] ?? colour]));
       if (!spans.length) return [];
       key.push([label, sample(colour, hatch, size)]);
-      if (state !== "on") return [boxes(spans, size, colour, hatch)];
-      // Two shades keep neighbours apart where a line between them would hide the jobs.
-      return [colour, colours.dark_blue].map((shade, odd) => boxes(spans.filter((_, at) => at % 2 === odd), size, shade));
+      // Shades keep neighbours apart where a line between them would hide the jobs.
+      const shades = [...new Set(spans.map((span) => span[3]))];
+      return shades.map((shade) => boxes(spans.filter((span) => span[3] === shade), size, shade, hatch));
     });
+  }
+
+  /* The middle of the stripe that a job has in the bar of its charge. */
+  const stripe = (row, at, count) => row + plan.looks[0].height * ((at + 0.5) / count - 0.5);
+
+  /* White lines between the jobs of a charge, and a dotted outline around each pause. */
+  function markTraces() {
+    const lines = lanes.flatMap((lane, row) => lane.steps.flatMap(([start, end, , , , , names = []]) =>
+      names.slice(1, laneHeight / names.length < 4 ? 0 : undefined).map((_, at) => [start, end, stripe(row, at + 0.5, names.length)])));
+    const stops = lanes.flatMap((lane, row) => lane.pauses.map(([start, end]) => [start, end, row]));
+    if (stops.length) key.push(["Pause", { border: `1.5px dotted ${colours.blue}`, height: "11px" }]);
+    const outline = (spans, size, line) => ({ ...boxes(spans, size), fill: "none", mode: "lines", line });
+    return [
+      outline(lines, 0, { color: "#fff", width: 0.6 }),
+      outline(stops, plan.looks[0].height, { color: colours.blue, width: 1.2, dash: "dot" }),
+    ].filter(({ x }) => x.length);
+  }
+
+  function gaugeTraces({ values, isLevel, colour: color, least, most }, at, bin) {
+    const yaxis = `y${at + 5}`;
+    const limits = [most, least === null ? null : plan.prices.map(() => least)].filter(Boolean);
+    const level = { y: values, yaxis, mode: "lines", line: { color, width: 1.6 }, fill: "tozeroy", fillcolor: `${color}30` };
+    return [
+      ...(isLevel ? [level] : curveTraces({ values, yaxis, color, filled: true }, bin)),
+      ...limits.flatMap((limit) => curveTraces({ values: limit, yaxis, color: colours.red, dash: "dash" }, bin)),
+    ];
   }
 
   function blockedTraces() {
@@ -70,7 +99,7 @@ function planFigure(plan, axis) {
     { values: loads.machines, color: colours.blue, filled: true, label: (loads.grid || loads.limit) && "Machines" },
     { values: loads.generation, color: colours.green, dash: "dot", label: "Generation" },
     { values: loads.grid, color: colours.ink, label: "From the grid" },
-    { values: loads.limit, color: colours.red, dash: "dash", label: "Site limit" },
+    { values: loads.limit, color: colours.red, dash: "dash", label: gauges.length ? "" : "Site limit" },
   ].filter(({ values }) => values);
 
   /* Where slots are too narrow to see, a curve shows the mean and the range of each `bin` slots. */
@@ -98,23 +127,28 @@ function planFigure(plan, axis) {
   /* Each visible job's name: across its bar, else upright, else cut short. */
   function jobNames({ from, to }, perSlot) {
     const tall = laneHeight * plan.looks[0].height - 6;
-    const names = lanes.flatMap((lane, row) => lane.steps.flatMap(([start, end, state, label]) => {
+    const names = lanes.flatMap((lane, row) => lane.steps.flatMap(([start, end, , , , , all]) => {
       const [left, right] = [Math.max(start, from), Math.min(end, to)];
       const wide = (right - left) * perSlot - 4;
-      if (state !== "on" || wide < 8) return [];
-      const upright = textWidth(label) > wide && tall > wide;
-      const text = shortened(label, upright ? tall : wide);
-      return text ? [{ x: (left + right) / 2, y: row, text: asText(text), textangle: upright ? -90 : 0 }] : [];
+      if (!all || wide < 8) return [];
+      const labels = all.length === 1 || (tall + 6) / all.length >= 10.5 ? all : [`${all.length} jobs`];
+      return labels.flatMap((label, at) => {
+        const upright = textWidth(label) > wide && tall / labels.length > wide;
+        const text = shortened(label, upright ? tall / labels.length : wide);
+        const y = stripe(row, at, labels.length);
+        return text ? [{ x: (left + right) / 2, y, text: asText(text), textangle: upright ? -90 : 0 }] : [];
+      });
     }));
     return names.slice(0, 400).map((name) => ({ ...name, yref: "y2", showarrow: false, font: { color: "#fff", size: 11 } }));
   }
 
   const states = stateTraces().reverse(); // where spans share a pixel, the job shows
-  const working = lanes.length === 1 ? plan.jobs.map((ends) => [...ends, 0.5]) : [];
-  const traces = [...blockedTraces(), ...states, ...limitTraces()];
+  const working = lanes.length === 1 ? lanes[0].steps.filter((step) => step[6]).map(([start, end]) => [start, end, 0.5]) : [];
+  const traces = [...blockedTraces(), ...states, ...markTraces(), ...limitTraces()];
   for (const { label, color, dash } of curves.filter((curve) => curve.label)) {
     key.push([label, { borderTop: `2px ${{ dash: "dashed", dot: "dotted" }[dash] ?? "solid"} ${color}`, height: 0 }]);
   }
+  if (gauges.length) key.push(["Limit", { borderTop: `2px dashed ${colours.red}`, height: 0 }]);
 
   const estimated = plan.known < plan.prices.length ? [{
     type: "rect", x0: plan.known, x1: plan.prices.length, yref: "paper", y0: 0, y1: 1,
@@ -158,9 +192,12 @@ function planFigure(plan, axis) {
         ticktext: lanes.map((lane) => asText(shortened(lane.name, (margin.l - 6) / 1.1))),
       },
       yaxis3: { ...panel(powerTop, POWER), rangemode: "tozero" },
+      ...Object.fromEntries(gauges.map(({ range: [low, high] }, at) =>
+        [`yaxis${at + 5}`, { ...panel(gaugeTop(at), GAUGE), nticks: 4, range: [low * 1.12, high + (high - low) * 0.08] }])),
       annotations: [
         title((plan.unit ? `Price, ${plan.unit}` : "Price") + binned, TOP),
         title((plan.clock ? "Power, kW" : "Power") + binned, powerTop),
+        ...gauges.map((gauge, at) => title(gauge.title, gaugeTop(at))),
         ...jobNames(view, perSlot),
       ],
     };
@@ -169,6 +206,7 @@ function planFigure(plan, axis) {
       boxes(bin === 1 ? working : [], 1, `${colours.blue}20`, "", "y4"),
       ...traces.map((trace) => ({ ...trace, ...(trace.marker && { marker: { ...trace.marker, size } }) })),
       ...curves.flatMap((curve) => curveTraces(curve, bin)),
+      ...gauges.flatMap((gauge, at) => gaugeTraces(gauge, at, bin)),
     ];
     return { data, layout, config: { displayModeBar: false, showTips: false, doubleClick: false, typesetMath: false } };
   }

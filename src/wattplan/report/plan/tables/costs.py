@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from wattplan.model import Outcome, Problem
+from wattplan.model import Bill, Outcome, Problem
 from wattplan.report.formats.style import LOOKS
 from wattplan.report.formats.table import Cell, Column, Table
 from wattplan.report.plan.activities import Activity, lanes
-from wattplan.report.plan.tables import cost_column, length_column, measure
+from wattplan.report.plan.tables.columns import cost_column, length_column, measure
 
 PARTS = {
     "electricity": "Electricity",
@@ -16,8 +16,11 @@ PARTS = {
     "lateness": "Lateness",
     "moves": "Moves",
     "demand": "Demand charge",
+    "skipped": "Jobs left out",
+    "makespan": "Time to finish",
+    "wear": "Battery wear",
 }
-UNSPREAD_PARTS = ("starts", "lateness", "moves", "demand")  # these belong to no slot
+SPREAD_PARTS = ("electricity", "carbon", "labour")  # the others belong to no slot
 
 
 def state_table(outcome: Outcome) -> Table:
@@ -27,12 +30,21 @@ def state_table(outcome: Outcome) -> Table:
     steps = [step for lane in lanes(outcome).values() for step in lane]
     rows: list[Sequence[Cell]] = []
     for state, look in LOOKS.items():
-        if own := [step for step in steps if step.state == state]:
-            rows.append(["Jobs" if state == "on" else look.label, *_sums(problem, own)])
+        if own := [step for step in steps if step.kind == state]:
+            rows.append([{"on": "Jobs", "rate": "Runs at a rate"}.get(state, look.label), *_sums(problem, own)])
     if bill is None:
         return Table("Cost by state", columns, rows)
-    rows += [[PARTS[part], None, None, bill.parts[part]] for part in UNSPREAD_PARTS if bill.parts.get(part)]
-    return Table("Cost by state", columns, rows, ["Total", None, bill.energy, bill.cost])
+    return Table("Cost by state", columns, rows + _other_rows(outcome, bill), ["Total", None, bill.energy, bill.cost])
+
+
+def _other_rows(outcome: Outcome, bill: Bill) -> list[Sequence[Cell]]:
+    """Machines are priced as if there were no battery, so its row has what it changes in the site's energy and cost."""
+    rows: list[Sequence[Cell]] = []
+    if any(outcome.battery):
+        change = sum(bill.parts[part] for part in SPREAD_PARTS) - float(bill.span_costs.sum())
+        rows.append(["Battery", None, sum(outcome.battery) * outcome.problem.hours, change])
+    others = {part: cost for part, cost in bill.parts.items() if cost and part not in SPREAD_PARTS}
+    return rows + [[PARTS[part], None, None, cost] for part, cost in others.items()]
 
 
 def _sums(problem: Problem, steps: list[Activity]) -> list[float]:
@@ -52,9 +64,10 @@ def cost_tables(outcome: Outcome) -> list[Table]:
     if len(problem.machines) > 1:
         columns = [Column("Machine"), Column("Jobs", "whole"), measure(problem, "Energy", "kWh"), cost_column(problem)]
         rows: list[Sequence[Cell]] = [
-            [name, sum(step.state == "on" for step in lane), *_sums(problem, lane)[1:]]
+            [name, sum(job.machine == name for job in outcome.jobs), *_sums(problem, lane)[1:]]
             for name, lane in lanes(outcome).items()
         ]
-        rows += [[PARTS[part], None, None, bill.parts[part]] for part in UNSPREAD_PARTS if bill.parts.get(part)]
-        tables.append(Table("Cost by machine", columns, rows, ["Total", len(outcome.jobs), bill.energy, bill.cost]))
+        total: list[Cell] = ["Total", len(outcome.jobs), bill.energy, bill.cost]
+        table = Table("Cost by machine", columns, rows + _other_rows(outcome, bill), total)
+        tables.append(table if problem.jobs else table.without("Jobs"))
     return tables

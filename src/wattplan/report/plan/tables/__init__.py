@@ -1,0 +1,1 @@
+"""The tables of a plan, which every output shows in its own way."""
