@@ -29,6 +29,7 @@ def check(
 ) -> None:
     """Price any plan, or name the rules that it breaks."""
     from wattplan import api, checker, files
+    from wattplan.checker.remarks import unattended
     from wattplan.model import Outcome
 
     if plan is None:
@@ -40,8 +41,9 @@ def check(
     check_targets(out, problem, [*document.paths, plan])
     problem = api.with_move_cost(problem, old, move_cost)
     verdict = checker.check(problem, files.read_plan(plan, problem, date_order=document.keys.date_order))
-    if verdict.ok:
-        outcome = Outcome(problem, "feasible", verdict.schedule, verdict.bill, method="check")
+    if verdict.schedule is not None:
+        notes = unattended(problem, verdict.schedule)
+        outcome = Outcome(problem, "feasible", verdict.schedule, verdict.bill, method="check", notes=notes)
         hand_over(outcome, out, as_json=as_json, valid=True, faults=[])
         return
     if as_json:
