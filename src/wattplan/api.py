@@ -11,6 +11,7 @@ from wattplan.base.errors import InputError
 from wattplan.model import Outcome, Problem, Progress, Schedule
 from wattplan.model.replanning import basis_of
 from wattplan.model.values import one
+from wattplan.reference import with_saving
 from wattplan.result import Result
 
 Plan = Outcome | Schedule | str | os.PathLike[str]
@@ -54,7 +55,7 @@ def solve(
         outcome = replanned(
             problem, earlier, lambda each, seconds, plan: search(each, time_limit=seconds, start_from=plan), time_limit
         )
-        outcome = solver.with_saving(outcome, given, is_given=True)
+        outcome = with_saving(outcome, given, is_given=True)
     return Result(**{field.name: getattr(outcome, field.name) for field in fields(outcome)})
 
 

@@ -13,18 +13,17 @@ from wattplan.base import disk
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted, suggestion
 from wattplan.checker import Verdict, check
+from wattplan.checker.remarks import unattended
 from wattplan.engine.choose import METHODS, search_for
 from wattplan.engine.core.control import Control
 from wattplan.engine.core.search import Search, Task
 from wattplan.engine.milp.proofs import programme_text
 from wattplan.model import Bill, Job, Option, Outcome, Placement, Problem, Progress, Reference, Schedule, Way
 from wattplan.model.levels import open_slots
-from wattplan.model.saving import compared
 from wattplan.model.values import one
+from wattplan.reference import BACK_TO_BACK, GIVEN_PLAN, with_saving
 
-BACK_TO_BACK = "running the jobs back to back from the first moment"
 SHORT_OF_MEMORY = "The search ran short of memory and ended early. Longer slots or a shorter horizon need less."
-GIVEN_PLAN = "the plan given for comparison"
 
 
 def solve(
@@ -54,21 +53,14 @@ def solve(
 
     search.run(tick, stop)
     outcome = _outcome(search, kept, reference)
-    if against or problem.clock or start_from:  # a benchmark's bare figures are spared the checker's time
+    # A benchmark's bare figures are spared the checker's time.
+    if against or problem.clock or start_from or problem.stocks or problem.site.battery:
         outcome = with_saving(outcome, against or search.back_to_back_plan(), is_given=against is not None)
     if outcome.status == "infeasible":
         from wattplan.engine.explain import explain
 
         outcome = replace(outcome, reason=explain(problem, keep_order, control.remaining, stop))
     return replace(outcome, problem=problem, seconds=control.seconds, interrupted=control.interrupted)
-
-
-def with_saving(outcome: Outcome, other: Schedule | None, *, is_given: bool) -> Outcome:
-    """The outcome with its saving against another plan, split into its parts."""
-    verdict = None if other is None else check(outcome.problem, other)
-    if verdict is None or verdict.schedule is None or verdict.bill is None:
-        return outcome
-    return compared(outcome, GIVEN_PLAN if is_given else BACK_TO_BACK, verdict.schedule, verdict.bill)
 
 
 def export(problem: Problem, path: str | os.PathLike[str], *, keep_order: bool = False) -> None:
@@ -141,6 +133,7 @@ def _outcome(search: Search, kept: Verdict | None, reference: Reference | None) 
     status, bound = ("optimal", bill.cost) if proved else ("feasible", min(bound, bill.cost))
     notes = _negative_prices(problem, verdict) + _cheap_end(problem, verdict)
     notes += (SHORT_OF_MEMORY,) * (search.control.short_of_memory and not proved)
+    notes += unattended(problem, verdict.schedule) if verdict.schedule else ()
     return Outcome(problem, status, verdict.schedule, bill, bound, search.method, reference=reference, notes=notes)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from wattplan.base.text import counted, quoted
 from wattplan.model.outcome import FORMAT
+from wattplan.reference import BACK_TO_BACK, GIVEN_PLAN
 from wattplan.report.formats import style
 from wattplan.report.formats.numbers import cents, day_and_time, money
 from wattplan.report.formats.table import Cell, Column, Table
@@ -13,7 +14,6 @@ from wattplan.report.plan import summary
 from wattplan.report.plan.summary import Fact, Standing
 from wattplan.report.studies.display import Chart, Study, iso
 from wattplan.report.studies.tradeoff import proof_text
-from wattplan.solver import BACK_TO_BACK, GIVEN_PLAN
 from wattplan.studies.savings import Line, Replayed, Savings
 
 if TYPE_CHECKING:
