@@ -83,3 +83,10 @@ def test_a_later_schema_is_reached_in_one_step_or_not_at_all(tmp_path, monkeypat
     monkeypatch.setattr(database, "MIGRATIONS", (*first, ("CREATE TABLE notes (text)",)))
     workspace = Workspace(tmp_path)
     assert (workspace.database.version(), workspace.state().order_file) == (2, "kept")
+
+
+def test_a_state_that_could_not_be_read_again_is_not_written(tmp_path):
+    workspace = Workspace(tmp_path, create=True)
+    with pytest.raises(InputError, match="no text"):
+        workspace.change("a change", lambda state: state.but(order_file="Auftr\udce4ge.csv"))
+    assert workspace.revision_number() == 0

@@ -33,6 +33,10 @@ class WorkspaceDay:
 
     def take_in(self, inputs: Inputs, download: Download | None) -> None:
         workspace, (for_orders, for_prices) = self.workspace, answers_of(inputs)
+        if self.now == "now" and (clock := workspace.state().clock):
+            warn(
+                f"the board's clock is set to {clock}, so the plan is made as of then; if that is wrong, unset it there"
+            )
         if inputs.jobs:
             add_orders(workspace, inputs.jobs, for_orders)
         for path in inputs.prices or ():

@@ -67,7 +67,8 @@ def _refuse(_: Request, error: Exception) -> Response:
         lines = (f"{quoted('.'.join(map(str, e['loc'][1:2])) or 'body')}: {e['msg']}" for e in error.errors()[:10])
         return refusal(422, "; ".join([*lines, "send JSON as /openapi.json describes it"]))
     if isinstance(error, InputError):
-        questions = [Question(key=error.ask, choices=list(error.choices))] if error.ask and error.choices else []
+        is_open = error.choices and error.ask not in (None, "kind")  # a file of another kind is just the wrong file
+        questions = [Question(key=str(error.ask), choices=list(error.choices))] if is_open else []
         return as_json(
             Refusal(message=str(error), faults=uploads.faults_of(error), questions=questions).model_dump(), 422
         )

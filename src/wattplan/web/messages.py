@@ -103,3 +103,4 @@ class Now(BaseModel):
     time: str
     plan: str = Field(description="The id of the accepted plan.")
     machines: list[MachineNow]
+    battery: float | None = Field(description="kW, above 0 while it charges. Null with none, or outside the horizon.")

@@ -55,7 +55,7 @@ class State(Frozen):
     setup: Keys = {}  # a problem file, without its jobs and the market's prices
     files: dict[str, str] = {}  # those that the set-up names
     options: Options = Options()
-    answers: dict[str, Keys] = {}  # on how to read "orders" and "prices", which hold for the next file too
+    answers: dict[str, Keys] = {}  # on how to read the orders and each layout of prices, for the next file too
     prices: int | None = None  # the latest batch
     orders: str | None = None
     order_file: str = ""

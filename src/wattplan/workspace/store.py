@@ -104,7 +104,11 @@ class Workspace:
         return new
 
     def append(self, action: str, state: State, undo: int | None) -> None:
-        digest = self.put_json(state.model_dump(exclude_defaults=True))
+        try:  # half a surrogate pair, as in the name of a file, would keep the state from being read again
+            digest = self.put(json.dumps(state.model_dump(exclude_defaults=True), ensure_ascii=False).encode())
+        except UnicodeEncodeError as error:
+            text = quoted(error.object[max(error.start - 20, 0) : error.end + 20])
+            raise InputError(f"{text}: has a character that is no text; rename it") from None
         self._rows("INSERT INTO revisions VALUES (NULL, ?, ?, ?, ?)", _stamp(), action, digest, undo)
 
     def add_prices(self, parent: int | None, first: datetime, last: datetime, series: Any) -> int:
@@ -128,7 +132,9 @@ class Workspace:
                 """INSERT INTO plans VALUES (NULL, ?, NULL, ?, ?, ?) ON CONFLICT (id)
                 DO UPDATE SET label = excluded.label, problem = excluded.problem, result = excluded.result""",
                 id,
-                json.dumps(label.model_dump(exclude_defaults=True)),
+                json.dumps(label.model_dump(exclude_defaults=True), ensure_ascii=False)
+                .encode(errors="replace")
+                .decode(),
                 self.put_json(problem),
                 result and self.put_json(result),
             )

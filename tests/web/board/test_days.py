@@ -126,6 +126,15 @@ def test_answers_about_a_file_hold_for_the_next(planner):
     assert planner.get("/board/orders")["orders"][0]["cells"] == ["2h"]
 
 
+def test_answers_about_prices_hold_only_for_files_of_that_layout(planner):
+    def bare(day, header):
+        return encoded({f"{day}.csv": prices(day).replace("price (EUR/MWh)", header)})
+
+    planner.set_up().do("prices", files=bare(4, "price"), answers={"unit": "EUR/MWh"})
+    planner.do("prices", files=bare(5, "price"))
+    assert planner.send("prices", files=bare(6, "Preis")).json()["questions"][0]["key"] == "unit"
+
+
 def test_prices_add_up_and_other_ones_need_a_word(planner):
     planner.set_up().drop("prices", prices(3, 4, cheap=[0]))
     series = kept_prices.series_of(planner.workspace, planner.workspace.state())

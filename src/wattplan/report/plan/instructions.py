@@ -1,6 +1,5 @@
 """A plan in the words of the shop floor: when to switch on, what to load, and when to switch off."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,14 +16,6 @@ class Instruction(NamedTuple):
     action: str
     jobs: Sequence[Job]
     is_firm: bool
-
-
-def charges(outcome: Outcome) -> dict[str, list[str]]:
-    """For each job, all that start with it on its machine."""
-    together: dict[tuple[str | None, int], list[str]] = defaultdict(list)
-    for job in outcome.jobs:
-        together[job.machine, job.start].append(job.name)
-    return {name: names for names in together.values() for name in names}
 
 
 def instructions(outcome: Outcome) -> dict[str, list[Instruction]]:

@@ -10,12 +10,10 @@ import numpy as np
 from wattplan import report
 from wattplan.base.text import printable
 from wattplan.model import Job, Machine, Outcome, Placement, Problem, Way, levels
-from wattplan.model.shares import charge_shares
 from wattplan.model.values import Floats
 from wattplan.prices.times.zone_arrays import offsets
 from wattplan.report.plan import summary
-from wattplan.report.plan.activities import Activity, blocked, lanes, site_loads
-from wattplan.report.plan.instructions import charges
+from wattplan.report.plan.activities import Activity, blocked, lanes, site_loads, whole_jobs
 from wattplan.workspace.store import Entry
 
 Tree = dict[str, Any]
@@ -83,8 +81,7 @@ def chart_of(entry: Entry, outcome: Outcome) -> Tree:
 def _lane(problem: Problem, machine: Machine, lane: list[Activity], time: _Times) -> Tree:
     closed, down = ([[time(first), time(last)] for first, last in each] for each in blocked(problem, machine).values())
     steps = [
-        {"state": "rate" if step.state == "on" else step.state, "start": time(step.start), "end": time(step.end)}
-        | {"label": step.mode if step.state == "on" else step.label}
+        {"state": step.kind, "start": time(step.start), "end": time(step.end), "label": step.label}
         for step in lane
         if step.job is None and step.state != "off"
     ]
@@ -92,22 +89,20 @@ def _lane(problem: Problem, machine: Machine, lane: list[Activity], time: _Times
 
 
 def _jobs(outcome: Outcome, by_machine: dict[str, list[Activity]], time: _Times) -> Iterator[Tree]:
-    problem, together = outcome.problem, charges(outcome)
-    shares = charge_shares(problem, outcome.jobs)
+    problem, whole, firm = outcome.problem, whole_jobs(outcome), outcome.firm
     jobs = {job.name: (job, ways) for job, ways in zip(problem.jobs, problem.ways, strict=True)}
-    steps: dict[str | None, list[Activity]] = defaultdict(list)
+    pieces: dict[str, list[Activity]] = defaultdict(list)
     for step in (step for lane in by_machine.values() for step in lane):
-        steps[step.job].append(step)
+        for name in step.jobs:
+            pieces[name].append(step)
     for placed in outcome.jobs:
-        charge = together[placed.name]
-        share = shares[placed.name][placed.name] if placed.name in shares else 1
-        pieces = next(steps[name] for name in charge if name in steps)
-        yield _job(*jobs[placed.name], placed, time) | {
-            "pieces": [[time(piece.start), time(piece.end)] for piece in pieces],
-            "charge": [charge.index(placed.name), len(charge)] if len(charge) > 1 else None,
-            "cost": share * sum(piece.cost for piece in pieces),
-            "energy": share * sum(piece.energy for piece in pieces),
-            "is_firm": (placed.end or 0) <= problem.known_slots,
+        name, charge = placed.name, pieces[placed.name][0].jobs
+        yield _job(*jobs[name], placed, time) | {
+            "pieces": [[time(piece.start), time(piece.end)] for piece in pieces[name]],
+            "charge": [charge.index(name), len(charge)] if len(charge) > 1 else None,
+            "cost": whole[name].cost,
+            "energy": whole[name].energy,
+            "is_firm": firm[name],
         }
 
 

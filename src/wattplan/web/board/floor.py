@@ -15,9 +15,9 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import quoted, suggestion
 from wattplan.files.problems.schema import MachineKeys
 from wattplan.model import Outcome, Span
+from wattplan.model.shares import charge_shares
 from wattplan.report.formats.numbers import WEEKDAYS
 from wattplan.report.formats.page import templates
-from wattplan.report.plan.instructions import charges
 from wattplan.web.answers import as_json
 from wattplan.web.desk import Desk
 from wattplan.web.messages import Doing, MachineNow, Now
@@ -37,10 +37,7 @@ def add_to_api(router: APIRouter, desk: Desk) -> None:
             raise HTTPException(404, "no plan has been accepted yet; accept one on the board")
         # Never the clock that was set on the board: machines run by the real one.
         time = state.time(at, "at") if at else datetime.now(UTC).astimezone(state.zone)
-        machines = _machines_at(desk.reopened(state.accepted), time)
-        return as_json(
-            Now(time=time.isoformat(timespec="seconds"), plan=state.accepted, machines=machines).model_dump()
-        )
+        return as_json(_at(desk.reopened(state.accepted), state.accepted, time).model_dump())
 
     @router.get("/calendar.ics", response_class=Response, responses=CALENDAR)
     def get_calendar() -> Response:
@@ -53,8 +50,8 @@ def add_to_api(router: APIRouter, desk: Desk) -> None:
         return Response(content, media_type="text/calendar")
 
 
-def _machines_at(outcome: Outcome, time: datetime) -> list[MachineNow]:
-    problem, together = outcome.problem, charges(outcome)
+def _at(outcome: Outcome, id: str, time: datetime) -> Now:
+    problem, together = outcome.problem, charge_shares(outcome.problem, outcome.jobs)
     clock = problem.clock
     assert clock is not None
     slot = math.floor(clock.position(time))
@@ -64,7 +61,7 @@ def _machines_at(outcome: Outcome, time: datetime) -> list[MachineNow]:
             state=span.state,
             mode=None if span.rate else span.mode,
             rate=span.rate,
-            jobs=together.get(span.job or "", []),
+            jobs=[] if span.job is None else list(together.get(span.job, [span.job])),
             power=span.power,
             start=clock.time(span.start).isoformat(),
             end=clock.time(span.end).isoformat(),
@@ -76,7 +73,9 @@ def _machines_at(outcome: Outcome, time: datetime) -> list[MachineNow]:
         ahead = [span for span in outcome.timeline if span.machine == machine.name and span.end > slot][:2]
         spans: list[Span | None] = [*[None] * (slot < 0), *ahead, None, None]
         found.append(MachineNow(name=machine.name, now=doing(spans[0]), next=doing(spans[1])))
-    return found
+    has_battery = problem.site.battery and 0 <= slot < problem.slots
+    battery = (outcome.battery or [0.0] * problem.slots)[slot] if has_battery else None
+    return Now(time=time.isoformat(timespec="seconds"), plan=id, machines=found, battery=battery)
 
 
 @cache

@@ -22,6 +22,9 @@ const MACHINE_EXTRAS = [
   ["holidays", "Holidays", "words", "such as DE-BY", "A country or region, and dates."],
   ["capacity", "Capacity of a charge", "quantity", "one job at a time", "Jobs of one family share it by their sizes."],
   ["modes.0.power", "Power when off (kW)", "number", "0"],
+  ["initial.state", "State as the first plan begins", "text", "off", "Or idle, on, start_up, shut_down."],
+  ["initial.job", "Job that it is running then", "text", "none"],
+  ["initial.remaining", "Time left of that state or job", "duration"],
 ];
 const RANGE = [
   ["0", "From", "time"],

@@ -71,7 +71,8 @@ def with_file(workspace: Workspace, state: State, name: str, data: bytes, answer
     for warning in warnings:
         if not (CARRIED in warning and state.orders and is_known):  # said every day, it would hide the others
             warn(warning)
-    return with_jobs(workspace, state.but(answers=state.answers | {"orders": keys}), jobs, base_name(name))
+    state = state.but(answers=state.answers | {"orders": keys}) if keys else state
+    return with_jobs(workspace, state, jobs, base_name(name))
 
 
 def _titles(jobs: Iterable[Keys]) -> set[str]:

@@ -16,6 +16,7 @@ from wattplan.prices.downloads import services
 from wattplan.prices.estimate import LOOK_BACK
 from wattplan.prices.merging import merged
 from wattplan.prices.series import Series
+from wattplan.tables.sheets import is_workbook
 from wattplan.workspace.state import Keys, State, answered
 from wattplan.workspace.store import Workspace
 
@@ -31,12 +32,19 @@ def has_own_prices(state: State) -> bool:
     return any(key in state.setup.get("prices", {}) for key in OTHER_SOURCES)
 
 
+def layout_of(name: str, data: bytes) -> str:
+    """Tells tomorrow's file of one source from that of another, for which today's answers would be wrong."""
+    head = base_name(name) if is_workbook(data) else data[:400].decode(errors="replace").partition("\n")[0]
+    return "prices " + "".join(filter(str.isalpha, head))[:60]
+
+
 def with_files(workspace: Workspace, state: State, files: Mapping[str, bytes], answers: Mapping[str, Any]) -> State:
-    keys = answered(state.answers.get("prices", {}), {key: text for key, text in answers.items() if key != "earlier"})
+    layout = layout_of(*next(iter(files.items())))
+    keys = answered(state.answers.get(layout, {}), {key: text for key, text in answers.items() if key != "earlier"})
     own: Keys = {key: state.setup[key] for key in ("timezone", "date_order") if key in state.setup}
     problem = STAND_INS | own | {"prices": {**keys, "file": list(files)}}
     source = load(problem, opener=in_memory(files), name="prices").sources["prices"]
-    state = state.but(answers=state.answers | {"prices": keys})
+    state = state.but(answers=state.answers | {layout: keys}) if keys else state
     if isinstance(source, Series):
         return with_series(workspace, state, source, replaces=answers.get("earlier") == REPLACE)
     rate = _on_top(state) | keys | {"file": base_name(next(iter(files)))}  # a utility's rate, which holds for all dates

@@ -11,6 +11,7 @@ from wattplan.files.problems.loading import load
 from wattplan.files.problems.schema import prices_table
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
+from wattplan.files.typed.fields import listing
 from wattplan.files.typed.syntax import parse
 from wattplan.prices.series import Series
 from wattplan.workspace.inputs import orders, prices
@@ -99,7 +100,8 @@ def with_problem(workspace: Workspace, state: State, path: str, read: Opener) ->
         raise InputError(f'{path}: tells no time zone, and the board works by the clock; add timezone = "Area/City"')
     if isinstance(source, Series):
         own = {key: keys["prices"].pop(key) for key in (*prices.OF_A_FILE, "unit") if key in keys["prices"]}
-        answers["prices"] = {key: value for key, value in own.items() if key != "file"}
+        name = listing(own.pop("file"))[0]
+        answers[prices.layout_of(name, _files(document, read)[name])] = own
         try:
             state = prices.with_series(workspace, state, source)
         except InputError:  # the file is of another market, as it may be of another plant

@@ -1,7 +1,7 @@
 /* A plan over time: the price, a lane for each machine, and the load and the levels below. */
 import { button, element, shape } from "../../dom.js";
 import { clockOf, DAY, figure, HOUR } from "../format.js";
-import { AXIS, axis, BAND, band, box, extent, jobBar, LANE, lane, line, readings, text } from "./drawing.js";
+import { AXIS, axis, BAND, band, box, extent, jobBar, lane, laneHeight, line, readings, text } from "./drawing.js";
 
 const ZOOMS = { Day: DAY, "3 days": 3 * DAY, Week: 7 * DAY, All: Infinity };
 const KEYS = {
@@ -49,6 +49,7 @@ export class Chart {
   show(plan, view) {
     const start = Math.abs(plan.start - view.now) < DAY ? Math.min(plan.start, view.now - HOUR) : plan.start;
     Object.assign(this, { plan, view, clock: clockOf(plan.offsets), range: view.range ?? [start, plan.end] });
+    this.layOut();
     this.draw();
   }
 
@@ -92,7 +93,10 @@ export class Chart {
       height: BAND,
       parts: band(x, plan, keys),
     });
-    const laneRow = (machine) => ({ name: machine.name, height: LANE, parts: lane(x, clock, machine) });
+    const laneRow = (machine) => {
+      const { height } = this.lanes.get(machine.name);
+      return { name: machine.name, height, parts: lane(x, clock, machine, height) };
+    };
     const rows = [
       { height: AXIS, parts: [] },
       bandRow(plan.bands[0]),
@@ -121,8 +125,15 @@ export class Chart {
     );
   }
 
-  laneTop(machine) {
-    return AXIS + BAND + LANE * this.plan.machines.findIndex(({ name }) => name === machine);
+  /* Where each machine's lane lies. */
+  layOut() {
+    let top = AXIS + BAND;
+    this.lanes = new Map();
+    for (const { name } of this.plan.machines) {
+      const height = laneHeight(this.plan.jobs.filter(({ machine }) => machine === name));
+      this.lanes.set(name, { top, height });
+      top += height;
+    }
   }
 
   jobs() {
@@ -144,13 +155,15 @@ export class Chart {
         ...Object.values(job.details),
         ...words,
       ].join(", ");
-      const bar = jobBar(x, job, words, label);
-      bar.setAttribute("transform", `translate(0 ${this.laneTop(job.machine)})`);
+      const { top, height } = this.lanes.get(job.machine);
+      const bar = jobBar(x, job, words, label, height);
+      bar.setAttribute("transform", `translate(0 ${top})`);
       this.bars.set(job, bar);
     }
-    const left = view.changes.filter(({ from }) => from && plan.machines.some(({ name }) => name === from.machine));
+    const left = view.changes.filter(({ from }) => from && this.lanes.has(from.machine));
+    const under = ({ top, height }) => top + height - 5;
     return [
-      ...left.map(({ from }) => box(x, [from.start, from.end], this.laneTop(from.machine) + LANE - 5, 3, "was")),
+      ...left.map(({ from }) => box(x, [from.start, from.end], under(this.lanes.get(from.machine)), 3, "was")),
       ...this.bars.values(),
     ];
   }
@@ -180,8 +193,9 @@ export class Chart {
   /* The time and the machine under a pointer. */
   placeAt({ clientX, clientY }) {
     const { left, top } = this.svg.getBoundingClientRect();
-    const at = Math.floor((clientY - top - AXIS - BAND) / LANE);
-    return { start: this.timeAt(clientX - left), machine: this.plan.machines[at]?.name };
+    const [machine] =
+      [...this.lanes].find(([, each]) => Math.floor((clientY - top - each.top) / each.height) === 0) ?? [];
+    return { start: this.timeAt(clientX - left), machine };
   }
 }
 

@@ -2,7 +2,8 @@
 import { shape } from "../../dom.js";
 import { figure, HOUR, shortened } from "../format.js";
 
-export const [AXIS, LANE, BAND] = [38, 46, 72];
+export const [AXIS, BAND] = [38, 72];
+const [LANE, ROW, MOST_ROWS] = [46, 15, 10]; // the least height of a lane, and that of each job of a charge
 const ruler = document.createElement("canvas").getContext("2d");
 const HEIGHTS = { start_up: 20, shut_down: 20, changeover: 20, idle: 12, standby: 5 };
 
@@ -35,7 +36,7 @@ export function axis(x, clock, start, end, height) {
   return [
     ...hours.flatMap((time) => [
       line(x(time), AXIS - 14, height, "hour"),
-      text(x(time) + 3, AXIS - 5, clock.hour(time).slice(0, 2), "tick"),
+      text(x(time) + 3, AXIS - 5, clock.hour(time).slice(0, 2), "hours"),
     ]),
     ...midnights.map((time) => line(x(time), 0, height, "midnight")),
     ...names,
@@ -77,25 +78,30 @@ export function readings(plan, time) {
     .filter(Boolean);
 }
 
-export function lane(x, clock, { closed, maintenance, steps }) {
+export function laneHeight(jobs) {
+  const rows = jobs.reduce((most, { charge }) => Math.max(most, charge?.[1] ?? 1), 1);
+  return Math.max(LANE, 12 + ROW * Math.min(rows, MOST_ROWS));
+}
+
+export function lane(x, clock, { closed, maintenance, steps }, room) {
   const blocked = (ranges, kind, word) =>
-    ranges.map((range) => titled(box(x, range, 0, LANE, kind), `${word}: ${clock.range(...range)}`));
+    ranges.map((range) => titled(box(x, range, 0, room, kind), `${word}: ${clock.range(...range)}`));
   const states = steps.map(({ state, start, end, label }) => {
-    const height = HEIGHTS[state] ?? LANE - 12;
+    const height = HEIGHTS[state] ?? room - 12;
     const bar = titled(
-      box(x, [start, end], (LANE - height) / 2, height, state),
+      box(x, [start, end], (room - height) / 2, height, state),
       `${label}: ${clock.range(start, end)}`,
     );
-    if (state === "rate") bar.append(text(x(start) + 4, LANE / 2 + 4, fitted(label, x(end) - x(start) - 6), "name"));
+    if (state === "rate") bar.append(text(x(start) + 4, room / 2 + 4, fitted(label, x(end) - x(start) - 6), "name"));
     return bar;
   });
   return [...blocked(closed, "closed", "Closed"), ...blocked(maintenance, "down", "Down"), ...states];
 }
 
 /* The jobs of a charge lie above each other. A job that pauses has a bar for each piece, and a thread between them. */
-export function jobBar(x, job, marks, label) {
+export function jobBar(x, job, marks, label, tall) {
   const [share, shares] = job.charge ?? [0, 1];
-  const height = (LANE - 12) / shares;
+  const height = (tall - 12) / shares;
   const top = 6 + share * height;
   const [start, end] = job.pieces.reduce((longest, piece) =>
     piece[1] - piece[0] > longest[1] - longest[0] ? piece : longest,

@@ -3,7 +3,7 @@ import { shape } from "../../dom.js";
 import { ask } from "../../draft.js";
 import { exact } from "../format.js";
 import { act, board } from "../store.js";
-import { box, LANE } from "./drawing.js";
+import { box } from "./drawing.js";
 import { isSamePlace, nearestPlace, neighbour } from "./places.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -61,13 +61,13 @@ export class Mover {
     this.overlay?.remove();
     if (!job || !chart.svg) return;
     const { start, machine } = trial ?? job;
-    const top = chart.laneTop(machine);
+    const { top, height } = chart.lanes.get(machine);
     const window = [job.release ?? chart.plan.start, job.deadline ?? job.due ?? chart.plan.end];
     const verdict = trial?.answer && (trial.answer.faults.length ? "bad" : "good");
     const ghost =
       trial &&
-      box(chart.x, [start, start + job.end - job.start], top + 4, LANE - 8, `ghost ${verdict ?? ""}`, { rx: 3 });
-    this.overlay = shape("g", { class: "overlay" }, box(chart.x, window, top + 1, LANE - 3, "window"), ghost);
+      box(chart.x, [start, start + job.end - job.start], top + 4, height - 8, `ghost ${verdict ?? ""}`, { rx: 3 });
+    this.overlay = shape("g", { class: "overlay" }, box(chart.x, window, top + 1, height - 3, "window"), ghost);
     chart.svg.append(this.overlay);
   }
 

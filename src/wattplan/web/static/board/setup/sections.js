@@ -170,13 +170,13 @@ function site() {
   return section(
     "site",
     "Site",
+    fields("site.", SITE),
     ...Object.entries(SERIES).map(series),
     more(
       "battery",
       inUse("Battery", "site.battery"),
       element("div", { "data-path": "site.battery" }, fields("site.battery.", BATTERY), faults()),
     ),
-    fields("site.", SITE),
     others,
   );
 }
