@@ -19,6 +19,7 @@ from wattplan.model import Problem
 from wattplan.model.values import one
 from wattplan.report.studies import backtest as backtest_report
 from wattplan.report.studies import display as study
+from wattplan.report.studies import sizes as sizes_report
 from wattplan.report.studies import tradeoff as tradeoff_report
 from wattplan.report.studies.batch import batch_csv, tally
 from wattplan.studies.backtest import BacktestRun, Setting
@@ -26,8 +27,9 @@ from wattplan.studies.batch import BatchRun, Row
 from wattplan.studies.day_ahead import day_ahead_of
 from wattplan.studies.savings import Replayed
 from wattplan.studies.searching import Options
+from wattplan.studies.sizes import Trials, Wanted, sizes_of, trials
 from wattplan.studies.tradeoff import Curve, curve
-from wattplan.studies.variants import Given, Time, named, read_variants
+from wattplan.studies.variants import Given, Time, named, read_variants, with_sizes
 from wattplan.studies.workers import Counter, Crew
 
 if TYPE_CHECKING:
@@ -67,6 +69,11 @@ class Tradeoff(Curve, _Shown):
         return tradeoff_report.study(self)
 
 
+class Sizes(Trials, _Shown):
+    def _study(self) -> study.Study:
+        return sizes_report.study(self)
+
+
 class Backtest(Replayed, _Shown):
     def _study(self) -> study.Study:
         return backtest_report.study(self)
@@ -102,6 +109,22 @@ def tradeoff(
     """
     problem = files.as_reported(one(problem, Problem, "problem"))
     return Tradeoff(**vars(curve(problem, Options(time_limit, keep_order), points, progress or _unwatched)))
+
+
+def compare_sizes(
+    problem: Problem,
+    sizes: Wanted,
+    *,
+    time_limit: float = 10,
+    keep_order: bool = False,
+    progress: Counter | None = None,
+) -> Sizes:
+    """What the plant saves with each of these sizes, one at a time, with `time_limit` seconds for each.
+
+    `sizes` has amounts or shares, such as `{"silo": [3000, "200%"]}`, for a stock's name, "battery" or "grid".
+    """
+    problem, options = files.as_reported(one(problem, Problem, "problem")), Options(time_limit, keep_order)
+    return Sizes(**vars(trials(problem, sizes_of(problem, sizes), options, progress or _unwatched)))
 
 
 def batch(
@@ -155,6 +178,7 @@ def backtest(
     prices: Any = None,
     *,
     variants: Sequence[FilePath] | Mapping[str, Given] = (),
+    sizes: Wanted | None = None,
     day_ahead: bool = False,
     published: str | None = None,
     move_cost: float | None = None,
@@ -175,8 +199,9 @@ def backtest(
     """Repeats the orders of a problem file, or of its keys, over a price history.
 
     `prices` is a file, several, or a table as in a problem file. `variants` are files, or names with the keys that
-    change. The other arguments are the options of `wattplan backtest`. The report is written to `out`, and a rerun
-    with the same `out` resumes. Ctrl-C returns what is done, with `interrupted` set.
+    change. `sizes` are more variants, given as to `compare_sizes`. The other arguments are the options of
+    `wattplan backtest`. The report is written to `out`, and a rerun with the same `out` resumes. Ctrl-C returns what
+    is done, with `interrupted` set.
     """
     if isinstance(problem, Problem):
         raise InputError("problem: a Problem has no calendar to repeat; give the problem file, or a dict of its keys")
@@ -186,7 +211,8 @@ def backtest(
     )
     others = list(variants.items()) if isinstance(variants, Mapping) else named(fields.listing(variants))
     changes = {} if prices is None else {"prices": prices}
-    run = BacktestRun(read_variants(problem, files.load(problem, changes), changes, others, None, None), setting)
+    compared = read_variants(problem, files.load(problem, changes), changes, others, None, None)
+    run = BacktestRun(with_sizes(compared, sizes or {}), setting)
     result = run_backtest(run, crew, [] if out is None else [out], fresh, progress or _unwatched)
     if out is not None:
         result.save(out)

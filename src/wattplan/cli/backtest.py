@@ -7,7 +7,7 @@ import typer
 from wattplan.cli.common import INTERRUPTED, NO_PLAN, AsJson, KeepOrder, say
 from wattplan.cli.inputs import Inputs, ProblemFile, with_inputs
 from wattplan.cli.replanning import Freeze, MoveCost
-from wattplan.cli.studies import Fresh, OutFiles, Scheduler, TimeLimit, Workers, counting, hand_over
+from wattplan.cli.studies import Fresh, OutFiles, Scheduler, Sizes, TimeLimit, Workers, counting, hand_over
 
 
 def _history(metavar: str, text: str) -> Any:
@@ -26,6 +26,7 @@ def backtest(
     variant: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="Compare with these keys changed. Repeatable.")
     ] = None,
+    size: Sizes = None,
     day_ahead: Annotated[bool, typer.Option("--day-ahead", help="Replan daily, on published prices only.")] = False,
     published: Annotated[
         str | None, typer.Option(metavar="HH:MM", help="When tomorrow's prices come out. Default: 13:00.")
@@ -50,7 +51,8 @@ def backtest(
     from wattplan.studies.backtest import BacktestRun, Setting
     from wattplan.studies.day_ahead import day_ahead_of
     from wattplan.studies.searching import Options
-    from wattplan.studies.variants import named, read_variants
+    from wattplan.studies.sizes import typed_sizes
+    from wattplan.studies.variants import named, read_variants, with_sizes
     from wattplan.studies.workers import Crew
     from wattplan.study_api import run_backtest
 
@@ -61,6 +63,7 @@ def backtest(
     variants = read_variants(
         path, inputs.document(path), inputs.changes(), named(variant or ()), inputs.start, inputs.end
     )
+    variants = with_sizes(variants, typed_sizes(size or ()))
     with counting("periods") as progress:
         result = run_backtest(BacktestRun(variants, setting), crew, out or (), fresh, progress)
     hand_over(study(result), out, as_json=as_json)

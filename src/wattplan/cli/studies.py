@@ -21,6 +21,12 @@ OutFiles = Annotated[
     list[str] | None,
     typer.Option("--out", metavar="FILE", help="Write .html .xlsx .csv .json .png .svg or .pdf. Repeatable."),
 ]
+Sizes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--size", metavar="NAME=AMOUNT", help="Compare with this size of a stock, the battery or the grid. Repeatable."
+    ),
+]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For each search.")]
 Workers = Annotated[
     int | None,

@@ -9,20 +9,21 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from wattplan import files
 from wattplan.base.errors import InputError
-from wattplan.checker import check
+from wattplan.base.text import quoted
 from wattplan.files import Document
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.horizon import moment
-from wattplan.model import Machine, State
+from wattplan.model.clock import time_text
 from wattplan.prices.estimate import LOOK_BACK
 from wattplan.prices.series import Series
+from wattplan.studies.carrying import Condition, depends_on_the_plan, without_a_plan
 from wattplan.studies.day_ahead import DayAhead
+from wattplan.studies.habit import read_habit
 from wattplan.studies.journal import Journal, digest
 from wattplan.studies.periods import Period, periods_in, rhythm
-from wattplan.studies.replay import Account, Carry, Habit, Record, Replay, States, replayed
+from wattplan.studies.replay import Account, Carry, Record, Replay, replayed
 from wattplan.studies.searching import Options
 from wattplan.studies.variants import Time, Variant
 from wattplan.studies.workers import Crew, Lost
@@ -57,7 +58,8 @@ class BacktestRun:
         self.every = rhythm(start, end, setting.every)
         history = _history(variants, setting, start)
         self.periods = periods_in(history, Period(0, start, end, end), self.every, setting.weekdays)
-        self.habit = None if setting.against is None else _habit(setting.against, variants[0])
+        _check_demand(variants, self.periods)
+        self.habit = None if setting.against is None else read_habit(setting.against, variants[0])
         self.records: dict[tuple[int, int], Record] = {}
         self.size = len(variants) * len(self.periods)
         self._keys = [digest(variant.document.keys.model_dump()) for variant in variants]
@@ -94,7 +96,9 @@ class BacktestRun:
     def _task(self, variant: int, at: int, carry: Carry) -> _Task:
         period, setting = self.periods[at], self.setting
         document = _cut(self.variants[variant].document, period)
-        replay = Replay(document, period, carry, setting.options, setting.day_ahead, self.habit)
+        replay = Replay(
+            document, period, carry, setting.options, setting.day_ahead, self.habit, self.variants[variant].size
+        )
         parts = [part for name, source in sorted(document.sources.items()) for part in (name, *_parts(source))]
         return _Task(variant, at, digest(self._keys[variant], *parts, *replay[1:]), replay)
 
@@ -102,14 +106,13 @@ class BacktestRun:
         """What a period takes over, where that does not depend on the plan before it."""
         typical, period = self.variants[variant].typical, self.periods[at]
         if at == 0:
-            states = tuple(machine.initial for machine in typical.machines)
-            return Carry(states, states, typical.site.peak_so_far if period.month == period.last_month else 0.0)
-        if any(machine.changeovers or machine.final == "any" for machine in typical.machines):
+            first = Condition(tuple(machine.initial for machine in typical.machines))
+            return Carry(first, first, typical.site.peak_so_far if period.month == period.last_month else 0.0)
+        if depends_on_the_plan(typical):
             return None
         if typical.site.demand_charge and self._shares_peak(at):
             return None
-        states = tuple(_final_state(machine, State()) for machine in typical.machines)
-        return Carry(states, states, 0.0)
+        return Carry(without_a_plan(typical), without_a_plan(typical), 0.0)
 
     def _shares_peak(self, at: int) -> bool:
         """A period that reaches into a new billing month is planned as if no peak had been paid for."""
@@ -119,10 +122,10 @@ class BacktestRun:
         at, carry = task.period + 1, task.replay.carry
         if at == len(self.periods) or self._known_carry(task.variant, at):
             return None
-        machines = self.variants[task.variant].typical.machines
+        typical = self.variants[task.variant].typical
 
-        def after(account: Account | None, before: States) -> States:
-            return account.states if account else tuple(map(_final_state, machines, before))
+        def after(account: Account | None, before: Condition) -> Condition:
+            return account.condition if account else without_a_plan(typical, before)
 
         peaks = record.planned.peaks if record.planned else {}
         peak = max(carry.peak, peaks.get(self.periods[at].month, (0.0, 0.0))[0]) if self._shares_peak(at) else 0.0
@@ -133,11 +136,15 @@ def _work(task: _Task) -> Record:
     return replayed(task.replay)
 
 
-def _final_state(machine: Machine, before: State) -> State:
-    """Where a period leaves a machine whatever its plan, or with none."""
-    if machine.final == "idle":
-        return State("idle", family=before.family)
-    return State("off", None if machine.final == "any" else machine.final, 0, before.family)
+def _check_demand(variants: Sequence[Variant], periods: Sequence[Period]) -> None:
+    drawn = [(each, stock) for each in variants for stock in each.document.keys.stocks if stock.demand]
+    gaps = [period for period in periods if period.end < period.until]
+    if drawn and gaps:
+        (variant, stock), gap = drawn[0], f"{time_text(gaps[0].end)} to {time_text(gaps[0].until)}"
+        raise InputError(
+            f"{variant.document.name}: stock {quoted(stock.name)} has a demand, but nothing would be planned "
+            f"from {gap}; give the start and end of a whole day or week, and let the periods follow each other"
+        )
 
 
 def _history(variants: Sequence[Variant], setting: Setting, local: datetime) -> tuple[datetime, datetime]:
@@ -154,14 +161,6 @@ def _history(variants: Sequence[Variant], setting: Setting, local: datetime) -> 
         return series.start if place == "since" else series.end
 
     return end_of(setting.since, "since"), end_of(setting.until, "until")
-
-
-def _habit(path: str | os.PathLike[str], base: Variant) -> Habit:
-    schedule = files.read_plan(path, base.typical, date_order=base.document.keys.date_order)
-    verdict = check(base.typical, schedule)
-    if verdict.schedule is None or base.typical.clock is None:
-        raise InputError(f"{path}: {verdict.faults[0]}; give a plan that keeps the rules in the typical period")
-    return Habit(verdict.schedule if schedule.timeline else verdict.schedule._replace(timeline=()), base.typical.clock)
 
 
 def _cut(document: Document, period: Period) -> Document:

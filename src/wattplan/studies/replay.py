@@ -1,9 +1,9 @@
 """One period of a backtest, as a worker runs it: planned on what was known, and paid at the true prices."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -11,30 +11,24 @@ from wattplan import files
 from wattplan.base.errors import InputError
 from wattplan.checker import Verdict, check
 from wattplan.files import Document
-from wattplan.files.plans.past import initial_state
-from wattplan.model import Clock, Outcome, Problem, Schedule, State
+from wattplan.model import Outcome, Problem, Schedule
 from wattplan.model.saving import switching_cost
+from wattplan.reference import GIVEN_PLAN, SECONDS, has_rates, usual_plan
+from wattplan.studies.carrying import Condition, at_the_end
 from wattplan.studies.day_ahead import DayAhead, as_known, decisions, market_series
-from wattplan.studies.periods import Period, month_of, moved
+from wattplan.studies.habit import Habit, repeated
+from wattplan.studies.periods import Period, month_of
 from wattplan.studies.routine import Routine
 from wattplan.studies.searching import Options, back_to_back, cheapest
-
-States = tuple[State, ...]  # one for each machine
+from wattplan.studies.sizes import Size
 
 
 class Carry(NamedTuple):
     """What a period takes over from the one before."""
 
-    planned: States
-    reference: States
+    planned: Condition
+    reference: Condition
     peak: float  # that the billing month has paid for
-
-
-class Habit(NamedTuple):
-    """A plan for the typical period, to measure savings against."""
-
-    schedule: Schedule
-    clock: Clock
 
 
 class Replay(NamedTuple):
@@ -44,6 +38,7 @@ class Replay(NamedTuple):
     options: Options
     day_ahead: DayAhead | None
     habit: Habit | None
+    size: Size | None
 
 
 class Account(NamedTuple):
@@ -52,7 +47,7 @@ class Account(NamedTuple):
     cost: float
     energy: float
     peaks: dict[str, tuple[float, float]]  # for each month: kW with the machines, and without
-    states: States  # at the end
+    condition: Condition  # at the end
     switching: float  # the part of the cost that starts and idling would have at one flat price
 
 
@@ -63,24 +58,28 @@ class Record(NamedTuple):
     planned: Account | None = None
     reference: Account | None = None
     moves: int = 0  # of jobs, from one day's plan to the next
+    skipped: int = 0  # jobs
+    against: str = ""  # what the reference plan is
 
 
 class Stretch(NamedTuple):
-    """A part of a period, which begins with the machines in `states`."""
+    """A part of a period, which begins with the plant in `condition`."""
 
     document: Document
     days: int
     start: datetime
     end: datetime
-    states: States
+    condition: Condition
     peak: float
+    size: Size | None
+    is_between: bool = False  # two periods
 
     def problem(self) -> Problem:
         return self.taking_over(files.to_problem(self.document, start=self.start, end=self.end, days=self.days))
 
     def taking_over(self, problem: Problem) -> Problem:
-        machines = [replace(each, initial=state) for each, state in zip(problem.machines, self.states, strict=True)]
-        return problem.changed(machines=machines, site=replace(problem.site, peak_so_far=self.peak))
+        problem = self.condition.applied(self.size.applied(problem) if self.size else problem)
+        return problem.changed(site=replace(problem.site, peak_so_far=self.peak))
 
 
 class _NoPlan(Exception):
@@ -88,11 +87,15 @@ class _NoPlan(Exception):
 
 
 def replayed(replay: Replay) -> Record:
-    outcomes: list[Outcome] = []
+    outcomes, plans, names = list[Outcome](), list[Schedule](), list[str]()
+
+    def plan(stretch: Stretch, true: Problem) -> Verdict:
+        verdict = _planned(stretch, true, replay, outcomes)
+        plans.extend(filter(None, [verdict.schedule]))
+        return verdict
+
     try:
-        planned = _account(
-            replay, replay.carry.planned, lambda stretch, true: _planned(stretch, true, replay, outcomes)
-        )
+        planned = _account(replay, replay.carry.planned, plan)
     except InputError as error:
         return Record("error", str(error))
     except _NoPlan as failure:
@@ -100,12 +103,13 @@ def replayed(replay: Replay) -> Record:
     gaps = [outcome.gap for outcome in outcomes]
     moves = sum(len(outcome.changes.moved) for outcome in outcomes if outcome.changes)
     gap = None if None in gaps else max(gap or 0.0 for gap in gaps)
-    record = Record("optimal" if gap == 0 else "feasible", "", gap, planned, moves=moves)
+    skipped = len(outcomes[0].problem.jobs) - len(plans[0].jobs)
+    record = Record("optimal" if gap == 0 else "feasible", "", gap, planned, moves=moves, skipped=skipped)
     try:
-        reference = _account(replay, replay.carry.reference, lambda _, true: check(true, _reference(true, replay)))
+        reference = _account(replay, replay.carry.reference, partial(_reference, replay, plans, names))
     except (InputError, _NoPlan) as failure:
         return record._replace(reason=f"There is no plan to compare with: {failure.args[-1]}")
-    return record._replace(reference=reference)
+    return record._replace(reference=reference, against=names[0])
 
 
 def _planned(stretch: Stretch, true: Problem, replay: Replay, outcomes: list[Outcome]) -> Verdict:
@@ -140,15 +144,16 @@ def _day_by_day(stretch: Stretch, day_ahead: DayAhead, options: Options) -> Iter
             return
 
 
-def _account(replay: Replay, states: States, way: Callable[[Stretch, Problem], Verdict]) -> Account:
+def _account(replay: Replay, condition: Condition, way: Callable[[Stretch, Problem], Verdict]) -> Account:
     days, start, end, until = replay.period
-    stretch = Stretch(replay.document, days, start, end, states, replay.carry.peak)
+    stretch = Stretch(replay.document, days, start, end, condition, replay.carry.peak, replay.size)
     problem = stretch.problem()  # first, so that a gap in the prices costs no search
     work = _paid(problem, way(stretch, problem))
-    pause = (until.astimezone(UTC) - end.astimezone(UTC)) / timedelta(hours=problem.hours)
-    if pause < 1 or _draw_nothing(problem, work.states):
-        return work
-    stretch = Stretch(_without_orders(replay.document), days, end, until, work.states, replay.carry.peak)
+    pause = (until.astimezone(UTC) - end.astimezone(UTC)) // timedelta(hours=problem.hours)
+    if pause < 1 or _draw_nothing(problem, work.condition):
+        return work._replace(condition=work.condition.later(pause))
+    stretch = stretch._replace(document=_without_orders(replay.document), start=end, end=until)
+    stretch = stretch._replace(condition=work.condition, is_between=True)
     problem = stretch.problem()
     rest = _paid(problem, way(stretch, problem))
     both = {month: _higher(work.peaks.get(month, peaks), peaks) for month, peaks in rest.peaks.items()}
@@ -156,7 +161,7 @@ def _account(replay: Replay, states: States, way: Callable[[Stretch, Problem], V
         work.cost + rest.cost,
         work.energy + rest.energy,
         work.peaks | both,
-        rest.states,
+        work.condition._replace(states=rest.condition.states),
         work.switching + rest.switching,
     )
 
@@ -165,16 +170,21 @@ def _higher(one: tuple[float, float], other: tuple[float, float]) -> tuple[float
     return max(one[0], other[0]), max(one[1], other[1])
 
 
-def _draw_nothing(problem: Problem, states: States) -> bool:
-    ended = [replace(machine, initial=state) for machine, state in zip(problem.machines, states, strict=True)]
+def _draw_nothing(problem: Problem, condition: Condition) -> bool:
+    ended = condition.applied(problem).machines
     return all(each.initial.state == "off" and not each.initial_mode.power for each in ended)
 
 
 def _without_orders(document: Document) -> Document:
-    """For the time between two periods. What counts slots from the start of a period has no meaning there."""
-    bare: dict[str, object] = {"closed": [], "maintenance": [], "labour_cost": None}
-    machines = [machine.model_copy(update=bare) for machine in document.keys.machines]
-    return replace(document, keys=document.keys.model_copy(update={"jobs": [], "machines": machines}))
+    """For the time between two periods, in which stocks and the battery rest.
+
+    What counts slots from the start of a period has no meaning there.
+    """
+    bare: dict[str, object] = {"closed": [], "maintenance": [], "labour_cost": None, "rates": [], "initial": None}
+    machines = [machine.model_copy(update=bare | {"power": 0}) for machine in document.keys.machines]
+    site = document.keys.site.model_copy(update={"battery": None})
+    keys = {"jobs": [], "resources": [], "stocks": [], "machines": machines, "site": site}
+    return replace(document, keys=document.keys.model_copy(update=keys))
 
 
 def _paid(problem: Problem, verdict: Verdict) -> Account:
@@ -187,52 +197,23 @@ def _paid(problem: Problem, verdict: Verdict) -> Account:
         for month, group in groupby(range(problem.slots), lambda slot: month_of(clock.time(slot))):
             slots = list(group)
             peaks[month] = float((base + bill.load)[slots].max()), float(base[slots].max())
-    states, switching = _end_states(problem, verdict.schedule), switching_cost(problem, verdict.schedule, bill)
-    return Account(bill.cost - bill.parts["demand"], bill.energy, peaks, states, switching)
+    condition, switching = at_the_end(problem, verdict.schedule), switching_cost(problem, verdict.schedule, bill)
+    return Account(bill.cost - bill.parts["demand"], bill.energy, peaks, condition, switching)
 
 
-def _end_states(problem: Problem, schedule: Schedule) -> States:
-    timeline, families = (
-        files.shifted(schedule, -problem.slots).timeline,
-        {job.name: job.family for job in problem.jobs},
-    )
-    last = {job.machine: families[job.name] for job in sorted(schedule.jobs, key=lambda job: job.start)}
-    states = [initial_state(each, timeline, last.get(each.name, each.initial.family)) for each in problem.machines]
-    return tuple(states)
-
-
-def _reference(problem: Problem, replay: Replay) -> Schedule:
-    if replay.habit and problem.jobs and problem.clock:
-        return _repeated(replay.habit, problem, problem.clock, replay.period.days)
-    if (schedule := back_to_back(problem, replay.options)) is None:
-        raise _NoPlan("none that runs the jobs back to back was found.")
-    return schedule
-
-
-def _repeated(habit: Habit, problem: Problem, clock: Clock, days: int) -> Schedule:
-    """At the same local times or, where a clock change makes jobs collide, at the same distance from the start.
-
-    The plan's timeline is kept where it still fits.
-    """
-
-    def slot(old: int) -> int:
-        return math.ceil(clock.position(moved(habit.clock.time(old), days)))
-
-    def same(old: int) -> int:
-        return math.ceil(old * (habit.clock.slot / clock.slot))
-
-    faults = []
-    for place in slot, same:
-        jobs = [job._replace(start=place(job.start), end=None) for job in habit.schedule.jobs]
-        if habit.clock.slot == clock.slot:
-            jobs = [
-                new._replace(end=old.end and new.start + old.end - old.start)
-                for new, old in zip(jobs, habit.schedule.jobs, strict=True)
-            ]
-        spans = [span._replace(start=place(span.start), end=place(span.end)) for span in habit.schedule.timeline]
-        for timeline in spans, []:
-            verdict = check(problem, Schedule(jobs, timeline))
-            if verdict.schedule:
-                return verdict.schedule
-        faults.append(verdict.faults[0])
-    raise _NoPlan(f"in the given one, {faults[0]}.")
+def _reference(replay: Replay, plans: list[Schedule], names: list[str], stretch: Stretch, problem: Problem) -> Verdict:
+    """`plans` are those made for the period. What the reference plan is goes into `names`."""
+    if replay.habit and not stretch.is_between and problem.clock:
+        if not (verdict := repeated(replay.habit, problem, problem.clock, replay.period.days)):
+            raise _NoPlan(f"in the given one, {verdict.faults[0]}.")
+        names.append(GIVEN_PLAN)
+        return verdict
+    early = back_to_back(problem, replay.options) if problem.jobs or not has_rates(problem) else None
+    usual = usual_plan(problem, early, plans[0], max(replay.options.time_limit, SECONDS))
+    if usual is None:
+        way = (
+            "keeps the stocks at a steady pace or by two levels" if has_rates(problem) else "runs the jobs back to back"
+        )
+        raise _NoPlan(f"none that {way}{' with the battery unused' * bool(problem.site.battery)} was found.")
+    names.append(usual.name)
+    return usual.verdict

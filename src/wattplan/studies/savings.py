@@ -1,5 +1,6 @@
 """What a backtest comes to: each period's bill with its demand charge, and the sums."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -35,6 +36,8 @@ class Savings:
     periods: tuple[Line, ...]
     switching: float | None = None  # of the saving, from fewer starts and less idling; not told for a month
     moves: int | None = None  # of jobs, from one day's plan to the next
+    skipped: int | None = None  # jobs, in all periods
+    against: tuple[str, ...] = ()  # what the reference plans are, the commonest first
 
     def __repr__(self) -> str:
         return f"<Savings: {self.name}, cost {self.cost:.2f}, saving {self.saving:.2f}>"
@@ -84,6 +87,7 @@ class Replayed:
     published: timedelta | None
     has_given_plan: bool
     interrupted: bool
+    periods_a_year: float
 
     @classmethod
     def of(cls, run: BacktestRun) -> Self:
@@ -91,7 +95,14 @@ class Replayed:
         noun = {1: "day", 7: "week"}.get(run.every, "period")
         unfinished = len(run.records) < run.size
         published = run.setting.day_ahead.published if run.setting.day_ahead else None
-        return cls(variants, run.variants[0].typical, noun, published, run.habit is not None, unfinished)
+        yearly = len(run.periods) * 365 / (run.periods[-1].until.date() - run.periods[0].start.date()).days
+        return cls(variants, run.variants[0].typical, noun, published, run.habit is not None, unfinished, yearly)
+
+    def yearly_saving(self, variant: Savings) -> float | None:
+        """What a variant saves in a year against the problem as it is, by the periods in which both have a plan."""
+        base = self.variants[0]
+        both = sum(None not in (own.cost, its.cost) for own, its in zip(variant.periods, base.periods, strict=True))
+        return -(variant.extra_over(base) or 0.0) / both * self.periods_a_year + 0.0 if both else None
 
 
 def _savings(run: BacktestRun, variant: int) -> Savings:
@@ -100,7 +111,9 @@ def _savings(run: BacktestRun, variant: int) -> Savings:
         each.reference.switching - each.planned.switching for each in records if each.planned and each.reference
     )
     moves = sum(record.moves for record in records) if run.setting.day_ahead else None
-    return Savings(run.variants[variant].name, tuple(_lines(run, variant)), switching, moves)
+    skipped, names = sum(each.skipped for each in records), Counter(each.against for each in records if each.against)
+    against = tuple(name for name, _ in names.most_common())
+    return Savings(run.variants[variant].name, tuple(_lines(run, variant)), switching, moves, skipped, against)
 
 
 def _lines(run: BacktestRun, variant: int) -> Iterator[Line]:

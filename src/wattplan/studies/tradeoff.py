@@ -50,7 +50,7 @@ class Curve:
 
 
 def finish_of(schedule: Schedule) -> int:
-    return max(job.end or 0 for job in schedule.jobs)
+    return max((job.end or 0 for job in schedule.jobs), default=0)
 
 
 def day_before(problem: Problem, slot: int) -> int | None:
@@ -59,7 +59,7 @@ def day_before(problem: Problem, slot: int) -> int | None:
 
 def curve(problem: Problem, options: Options, count: int, progress: Counter) -> Curve:
     if not one(problem, Problem, "problem").jobs:
-        raise InputError("jobs: there are none, so nothing can finish earlier; add some")
+        raise InputError("jobs: there are none, so nothing can finish earlier; add some, or give sizes to compare")
     if not isinstance(count, int) or count < 2:
         raise InputError(f"points: {quoted(count)} cannot be used; give a whole number, 2 or more")
     progress(0, count)
@@ -76,7 +76,7 @@ def curve(problem: Problem, options: Options, count: int, progress: Counter) -> 
             progress(done, len(slots))
     except KeyboardInterrupt:
         return Curve(unlimited, tuple(map(found.point, sorted(found.bounds))), interrupted=True)
-    return Curve(unlimited, tuple(map(found.point, slots)), found.impossible == slots[0] - 1)
+    return Curve(unlimited, tuple(map(found.point, slots)), found.impossible >= slots[0] - 1)
 
 
 @dataclass
@@ -113,7 +113,8 @@ class _Findings:
 
     def earliest(self, high: int) -> int:
         """By bisection. A time that a short search cannot decide counts as too early, but not as proved so."""
-        low, options = 0, replace(self.options, time_limit=self.options.time_limit / 4)
+        may_skip_all = all(job.skip_cost is not None for job in self.problem.jobs)
+        low, options = -may_skip_all, replace(self.options, time_limit=self.options.time_limit / 4)
         while high - low > 1:
             middle = (low + high) // 2
             schedule, is_impossible = any_plan(self._finishing_by(middle), options)

@@ -21,6 +21,7 @@ from wattplan.files.typed import fields
 from wattplan.files.typed.syntax import parse
 from wattplan.model import Problem
 from wattplan.prices.series import Series
+from wattplan.studies.sizes import Size, Wanted, sizes_of
 from wattplan.tables.zones import zone
 
 Keys = Mapping[str, Any]
@@ -33,6 +34,7 @@ class Variant(NamedTuple):
     name: str
     document: Document
     typical: Problem  # the typical period, with no prices
+    size: Size | None = None  # by which each period differs from the document
 
 
 def read_variants(
@@ -50,6 +52,12 @@ def read_variants(
         _check_comparable(variant, variants)
         variants.append(variant)
     return variants
+
+
+def with_sizes(variants: list[Variant], wanted: Wanted) -> list[Variant]:
+    """And a variant for each size of the problem as it is."""
+    _, document, typical, _ = variants[0]
+    return variants + [Variant(size.label, document, size.applied(typical), size) for size in sizes_of(typical, wanted)]
 
 
 def named(paths: Sequence[str | os.PathLike[str]]) -> list[tuple[str, Given]]:
@@ -75,9 +83,10 @@ def _changed(given: Given, name: str, base: Document, changes: Keys, own: Docume
     if not isinstance(given, Mapping):
         place, folder = os.fspath(given), os.path.dirname(given)
     keys = given if isinstance(given, Mapping) else parse(disk.read_bytes(place), place)
-    if not {"prices", "machines", "jobs"} <= keys.keys():
+    if not {"prices", "machines", "stocks" if base.keys.stocks and not base.keys.jobs else "jobs"} <= keys.keys():
+        old = _keys_of(base)
         document = files.load(
-            _keys_of(base), keys, opener=lambda path: disk.read_bytes(os.path.join(folder, path)), name=place
+            old, _completed(keys, old), opener=lambda path: disk.read_bytes(os.path.join(folder, path)), name=place
         )
         return replace(document, paths=(place, *(os.path.join(folder, path) for path in document.paths)))
     with collect_warnings():
@@ -85,6 +94,22 @@ def _changed(given: Given, name: str, base: Document, changes: Keys, own: Docume
     is_shared = own is not None and prices.file and _real(prices.file) == _real(own.keys.prices.file)
     is_replaced = is_shared or isinstance(prices.values, list)
     return files.load(given, {key: new for key, new in changes.items() if key != "prices" or is_replaced}, name=place)
+
+
+def _completed(new: Keys, old: Keys) -> Keys:
+    """A stock, a resource and the battery keep the keys that a variant does not give, as a machine does."""
+    keys = dict(new)
+    for key in "stocks", "resources":
+        given = fields.listing(new.get(key, []))
+        if given and all(isinstance(each, Mapping) and isinstance(each.get("name"), str) for each in given):
+            tables = {each["name"]: each for each in old.get(key, ())}
+            keys[key] = list(
+                (tables | {each["name"]: {**tables.get(each["name"], {}), **each} for each in given}).values()
+            )
+    site = new.get("site")
+    if isinstance(site, Mapping) and isinstance(site.get("battery"), Mapping):
+        keys["site"] = {**site, "battery": {**old.get("site", {}).get("battery", {}), **site["battery"]}}
+    return keys
 
 
 def _real(paths: list[str] | None) -> list[str]:
@@ -104,7 +129,9 @@ def _keys_of(document: Document) -> dict[str, Any]:
 
 def _tables(document: Document, keys: dict[str, Any]) -> list[tuple[dict[str, Any], Any]]:
     site = [(keys["site"][key], written) for key in SITE_SERIES if (written := getattr(document.keys.site, key))]
-    return [(keys["prices"], document.keys.prices), *site]
+    stocks = zip(keys.get("stocks", ()), document.keys.stocks, strict=True)
+    demands = [(table["demand"], stock.demand) for table, stock in stocks if stock.demand]
+    return [(keys["prices"], document.keys.prices), *site, *demands]
 
 
 def _variant(name: str, document: Document, start: str | datetime, end: str | datetime) -> Variant:
@@ -119,6 +146,8 @@ def _variant(name: str, document: Document, start: str | datetime, end: str | da
         if machine.history or (machine.initial and machine.initial.job):
             fault = f"machine {quoted(machine.name)} has a history or a running job, which cannot repeat"
             raise InputError(f"{document.name}: {fault}; leave that out of a typical period")
+    if (battery := document.keys.site.battery) and battery.history:
+        raise InputError(f"{document.name}: the battery has a history, which cannot repeat; leave that out")
     # Laid out once with series that cover all times, so that a mistake is one error and not one for each period.
     always = {"start": datetime(1901, 1, 1, tzinfo=UTC), "step": timedelta(days=146_000), "values": np.zeros(1)}
     sources = {
@@ -147,7 +176,8 @@ def _with_series_as_sources(document: Document) -> Document:
         return table.model_copy(update={"values": None, "file": [place]})
 
     site = keys.site.model_copy(update={key: moved(getattr(keys.site, key), f"site.{key}") for key in SITE_SERIES})
-    keys = keys.model_copy(update={"prices": moved(keys.prices, "prices"), "site": site})
+    stocks = [each.model_copy(update={"demand": moved(each.demand, f"stocks.{each.name}")}) for each in keys.stocks]
+    keys = keys.model_copy(update={"prices": moved(keys.prices, "prices"), "site": site, "stocks": stocks})
     return replace(document, keys=keys, sources=sources)
 
 

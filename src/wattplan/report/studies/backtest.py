@@ -40,7 +40,7 @@ def study(test: Replayed) -> Study:
 
 def _scope(test: Replayed) -> str:
     periods = test.variants[0].periods
-    start, end, jobs = periods[0].start, periods[-1].end, counted(len(test.typical.jobs), "job")
+    start, end, jobs = periods[0].start, periods[-1].end, summary.work(test.typical)
     span = f"from {day_and_time(start)} to {day_and_time(end)} ({start.tzinfo})"
     return f"{counted(len(periods), test.noun)} of {jobs}, {span}"
 
@@ -60,7 +60,11 @@ def _standing(test: Replayed) -> Standing:
 
 
 def _against(test: Replayed) -> str:
-    return GIVEN_PLAN if test.has_given_plan else BACK_TO_BACK
+    """Each period of a plant with stocks has the cheaper of two kinds of reference plan."""
+    names = test.variants[0].against or [GIVEN_PLAN if test.has_given_plan else BACK_TO_BACK]
+    if len(names) == 1:
+        return names[0]
+    return f"{names[0]}, or in some {test.noun}s {' or '.join(names[1:])}"
 
 
 def _facts(test: Replayed) -> list[Fact]:
@@ -101,6 +105,8 @@ def _notes(test: Replayed) -> list[str]:
         missing = [line for line in variant.periods if line.saving is None and line.status != "not run"]
         if missing:
             notes.append(name + _left_out(missing, counted(len(variant.periods), test.noun)))
+        if variant.skipped:
+            notes.append(f"{name}The plans leave out {counted(variant.skipped, 'job')} in all, at their skip_cost.")
         if gaps := [line.gap for line in variant.periods if line.status == "feasible"]:
             largest = proof_text(None if None in gaps else max(gap or 0.0 for gap in gaps))
             notes.append(
@@ -110,6 +116,9 @@ def _notes(test: Replayed) -> list[str]:
         notes.append(
             f"A variant's change in cost counts the {test.noun}s in which both it and the problem have a plan."
         )
+    days = (test.variants[0].periods[-1].end - test.variants[0].periods[0].start).days
+    if len(test.variants) > 1 and days < 350:
+        notes.append(f"What a variant saves in a year is scaled up from {counted(days, 'day')}; seasons differ.")
     return notes
 
 
@@ -151,8 +160,9 @@ def _months(test: Replayed) -> Table:
 
 def _variants(test: Replayed) -> Table:
     base = test.variants[0]
-    rows = [[*_summed(each.name, each), None if each is base else each.extra_over(base)] for each in test.variants]
-    return Table("Variants", [*_sums(test, "Variant"), Column("Change in cost", "money", test.typical.currency)], rows)
+    rows = [[*_summed(each.name, each), each.extra_over(base), test.yearly_saving(each)] for each in test.variants[1:]]
+    changes = [Column(name, "money", test.typical.currency) for name in ("Change in cost", "Saves a year")]
+    return Table("Variants", [*_sums(test, "Variant"), *changes], [[*_summed(base.name, base), None, None], *rows])
 
 
 def _months_side_by_side(test: Replayed) -> Table:
@@ -198,7 +208,8 @@ def _tree(test: Replayed) -> dict[str, Any]:
         "interrupted": test.interrupted,
         "variants": [
             sums(each)
-            | {"switching": each.switching, "moves": each.moves}
+            | {"switching": each.switching, "moves": each.moves, "skipped": each.skipped}
+            | {"yearly_saving": test.yearly_saving(each)}
             | {"months": list(map(sums, each.months)), "periods": list(map(period, each.periods))}
             for each in test.variants
         ],

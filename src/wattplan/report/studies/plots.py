@@ -1,4 +1,4 @@
-"""The figures of the studies: cost against finishing time, and a backtest's savings."""
+"""The figures of the studies: cost against finishing time, what other sizes save, and a backtest's savings."""
 
 from itertools import cycle
 from typing import Any
@@ -9,8 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wattplan.report.formats.figures import FONT_SIZE, literal, positions, shade_estimates, shortened, tidy, time_axis
+from wattplan.report.formats.numbers import number
 from wattplan.report.formats.style import BLUE, DARK_BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
 from wattplan.studies.savings import Replayed
+from wattplan.studies.sizes import Trials
 from wattplan.studies.tradeoff import Curve
 
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, INK, GREY)
@@ -41,6 +43,27 @@ def draw_curve(curve: Curve, figure: Figure) -> Figure:
     margin = max((points[-1].slot - points[0].slot) / 25, 1)
     axes.set_xlim(*positions(problem, [points[0].slot - margin, points[-1].slot + margin]))
     axes.legend(frameon=False, fontsize=FONT_SIZE, loc="upper right")
+    return figure
+
+
+def draw_sizes(found: Trials, figure: Figure) -> Figure:
+    problem, trials = found.trials[0].result.problem, found.trials[1:]
+    (axes,) = _frame(figure, 1)
+    figure.set_figheight(1.2 + 0.4 * len(trials))
+    tidy(axes)
+    savings = [trial.yearly_saving if problem.clock else trial.saving for trial in trials]
+    lengths, names = [saving or 0.0 for saving in savings], [shortened(trial.name, 40) for trial in trials]
+    bars = axes.barh(range(len(trials)), lengths, 0.6, color=[BLUE if each >= 0 else RED for each in lengths])
+    figures = ["no plan" if saving is None else number(saving, 0) for saving in savings]
+    axes.bar_label(bars, figures, padding=4, fontsize=FONT_SIZE, color=INK)
+    axes.set_yticks(range(len(trials)), names, **literal("".join(names)))
+    axes.invert_yaxis()
+    axes.use_sticky_edges = False
+    axes.margins(x=0.12)
+    axes.grid(axis="y", visible=False)
+    axes.axvline(0, color=INK, linewidth=0.8)
+    label = f"Saving in a year like this horizon ({problem.currency})" if problem.clock else "Saving"
+    axes.set_xlabel(label, fontsize=FONT_SIZE, color=INK)
     return figure
 
 

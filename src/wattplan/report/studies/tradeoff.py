@@ -42,8 +42,15 @@ def _table(curve: Curve) -> Table:
     cells[Column("Cost", kind, problem.currency)] = [point.cost for point in points]
     cells[Column("Extra cost", kind, problem.currency)] = [point.cost - points[-1].cost for point in points]
     cells[Column("Lower bound", kind, problem.currency)] = [point.lower_bound for point in points]
+    if any(left_out := [len(_skipped(problem, point)) for point in points]):
+        cells[Column("Jobs left out", "whole")] = list(left_out)
     cells[Column("Proof")] = [proof_text(point.gap) for point in points]
     return Table.of_columns("Finishing times", {**cells})
+
+
+def _skipped(problem: Problem, point: Point) -> list[str]:
+    placed = {job.name for job in point.schedule.jobs}
+    return [job.name for job in problem.jobs if job.name not in placed]
 
 
 def proof_text(gap: float | None) -> str:
@@ -108,6 +115,13 @@ def _tree(curve: Curve) -> dict[str, Any]:
                 {"name": name, "machine": machine, "start_slot": start, "end_slot": end, "option": option}
                 for name, machine, start, end, option in point.schedule.jobs
             ],
+            "skipped": _skipped(curve.unlimited.problem, point),
+            "runs": [
+                {"machine": span.machine, "rate": span.rate, "start_slot": span.start, "end_slot": span.end}
+                for span in point.schedule.timeline
+                if span.rate is not None
+            ],
+            "battery": list(point.schedule.battery),
         }
         for point in curve.points
     ]
