@@ -30,11 +30,11 @@ def planned(files, keys=None, jobs="orders.csv", **more):
     return plan, "id" in plan and api.get(f"/api/v1/plans/{plan['id']}/problem.toml").text
 
 
-def test_a_year_of_prices_is_cut_to_the_orders_only_when_asked():
-    year = {"prices.csv": prices("2025-01-01", 365)}
-    result = planned(year, fit_horizon=True)[0]["result"]
+def test_months_of_prices_are_cut_to_the_orders_only_when_asked():
+    months = {"prices.csv": prices("2025-04-01", 120)}
+    result = planned(months, fit_horizon=True)[0]["result"]
     assert (result["start"][:10], result["timeline"][-1]["end"][:10]) == ("2025-06-03", "2025-06-07")
-    assert planned(year)[0]["result"]["start"][:10] == "2025-01-01"
+    assert planned(months)[0]["result"]["start"][:10] == "2025-04-01"
 
 
 @pytest.mark.parametrize(

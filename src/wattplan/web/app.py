@@ -41,7 +41,8 @@ REFUSALS = {
 def create_app(desk: Desk) -> FastAPI:
     # FastAPI's pages for browsing the description load their scripts from the internet, so they are left out.
     about = "Plans when machines work, idle and switch off, at the least cost of electricity."
-    app = FastAPI(title="wattplan", version="1", summary=about, docs_url=None, redoc_url=None, redirect_slashes=False)
+    app = _App(title="wattplan", version="1", summary=about, docs_url=None, redoc_url=None, redirect_slashes=False)
+    app.state.has_token = bool(desk.settings.token)
     app.add_middleware(Guard, settings=desk.settings)
     app.include_router(_api(desk))
     app.include_router(_page(desk))
@@ -50,10 +51,14 @@ def create_app(desk: Desk) -> FastAPI:
         app.include_router(floor.dispatch_routes(desk))
     for kind in InputError, Unusable, Busy, Conflict, HTTPException, RequestValidationError:
         app.add_exception_handler(kind, _refuse)
-    description = app.openapi()  # FastAPI keeps it, so what is added here is served
-    description["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
-    description["security"] = [{"token": []}] if desk.settings.token else []
     return app
+
+
+class _App(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        description = super().openapi()
+        description["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        return description | {"security": [{"token": []}] if self.state.has_token else []}
 
 
 def _refuse(_: Request, error: Exception) -> Response:

@@ -96,6 +96,11 @@ def test_a_breakdown_breaks_a_job_off_and_keeps_the_machine_off(running, redo, n
     assert running.plan().starts[name] == "02T13"
 
 
+def test_a_breakdown_inside_the_slot_that_is_under_way(running):
+    running.at("02 12:20").do("breakdown", machine="kiln", start="2025-06-02 13:20", end="2025-06-02 16:00")
+    assert running.plan().starts["B (rest)"] >= "02T17"
+
+
 def test_an_edit_holds_until_the_list_changes_that_value(running):
     running.do("edit", name="B", keys={"duration": "1h", "power": 7})
     running.drop("orders", ORDERS.replace("3h", "4h"))
