@@ -44,6 +44,12 @@ def test_a_battery_grows_with_its_power():
     assert [trial.saving for trial in found.trials[1:]] == pytest.approx([-12 * 0.4, 12 * 0.4])
 
 
+def test_a_year_has_twelve_demand_charges():
+    keys = typical([], site={"load": [100] * 23 + [102], "demand_charge": 50, "battery": {"capacity": 1, "power": 1}})
+    _, without = wattplan.compare_sizes(one_day(keys), {"battery": 0}).trials
+    assert without.yearly_saving == pytest.approx(-50 * 12 - 0.4 * 365)
+
+
 @pytest.mark.parametrize(
     ("sizes", "words"),
     [

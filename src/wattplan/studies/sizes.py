@@ -133,19 +133,26 @@ def trials(problem: Problem, sizes: Sequence[Size], options: Options, progress: 
         raise InputError('sizes: there are none to try; name a stock, the battery or the grid, as in "grid=800 kW"')
     progress(0, len(sizes) + 1)
     base = cheapest(problem, options, threads=THREADS)
-    found, years = [Trial("as it is", base, None, None)], problem.slots * problem.hours / (365 * 24)
+    found = [Trial("as it is", base, None, None)]
     try:
         for size in sizes:
             progress(len(found), len(sizes) + 1)
             outcome = _no_worse(cheapest(size.applied(problem), options, threads=THREADS), base)
-            saving = None if base.cost is None or outcome.cost is None else round(base.cost - outcome.cost, 9) + 0.0
-            found.append(
-                Trial(size.label, outcome, saving, None if saving is None or not problem.clock else saving / years)
-            )
+            found.append(Trial(size.label, outcome, *_savings(outcome, base)))
     except KeyboardInterrupt:
         return Trials(tuple(found), interrupted=True)
     progress(len(found), len(found))
     return Trials(tuple(found))
+
+
+def _savings(outcome: Outcome, base: Outcome) -> tuple[float | None, float | None]:
+    """In the horizon, and in a year. That has twelve demand charges, however long the horizon is."""
+    if base.bill is None or outcome.bill is None:
+        return None, None
+    problem, saving = base.problem, round(base.bill.cost - outcome.bill.cost, 9) + 0.0
+    monthly = base.bill.parts["demand"] - outcome.bill.parts["demand"]
+    yearly = (saving - monthly) * 365 * 24 / (problem.slots * problem.hours) + monthly * 12
+    return saving, yearly if problem.clock else None
 
 
 def _no_worse(outcome: Outcome, base: Outcome) -> Outcome:

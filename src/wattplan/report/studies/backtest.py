@@ -64,7 +64,9 @@ def _against(test: Replayed) -> str:
     names = test.variants[0].against or [GIVEN_PLAN if test.has_given_plan else BACK_TO_BACK]
     if len(names) == 1:
         return names[0]
-    return f"{names[0]}, or in some {test.noun}s {' or '.join(names[1:])}"
+    ways, links, rests = zip(*(name.partition(", with ") for name in names), strict=True)
+    shared = links[0] + rests[0] if len(set(rests)) == 1 else ""
+    return " or ".join(ways if shared else names) + f", whichever is cheaper{shared}"
 
 
 def _facts(test: Replayed) -> list[Fact]:
