@@ -8,11 +8,6 @@ from wattplan.report.formats.numbers import moment, money, number, percent, with
 from wattplan.report.plan.activities import site_loads
 
 SPLIT = {"timing": "From timing", "switching": "From switching", "other": "From the rest"}
-_SPLIT_NOTES = {
-    "timing": "",
-    "switching": "starts and idling, at the mean price",
-    "other": "machines, speeds, lateness and moves",
-}
 
 
 class Standing(NamedTuple):
@@ -157,14 +152,21 @@ def _saving(outcome: Outcome) -> list[Fact]:
     dearer = saving < -1e-9 * max(abs(reference.cost), 1)
     note = f"{share_text(share)}against {reference.name} ({money(reference.cost, outcome.problem.currency)})"
     parts = outcome.split._asdict() if outcome.split and outcome.problem.clock else {}
-    has_more = outcome.bill is not None and not {"skipped", "makespan", "wear"}.isdisjoint(outcome.bill.parts)
-    remarks = _SPLIT_NOTES | ({"other": "machines, speeds, and the bill's other lines"} if has_more else {})
+    remarks = {"timing": "", "switching": "starts and idling, at the mean price", "other": _the_rest(outcome)}
     split = [
         money_fact(SPLIT[part], -value if dearer else value, outcome.problem, remarks[part])
         for part, value in parts.items()
         if value or (part != "other" and any(parts.values()))
     ]
     return [money_fact("Extra cost" if dearer else "Saving", abs(saving), outcome.problem, note), *split]
+
+
+def _the_rest(outcome: Outcome) -> str:
+    choices = (
+        "rates, amounts made" if any(machine.rates for machine in outcome.problem.machines) else "machines, speeds"
+    )
+    has_more = outcome.bill is not None and not {"skipped", "makespan", "wear"}.isdisjoint(outcome.bill.parts)
+    return choices + (" and the bill's other lines" if has_more or not outcome.problem.jobs else ", lateness and moves")
 
 
 def _change(outcome: Outcome) -> list[Fact]:
