@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint test-bounds test-lowest
 
 demo: .venv/installed
-	$(BIN)/wattplan solve examples/furnace-week.toml
+	$(BIN)/wattplan solve examples/furnace-shifts.toml
 
 # The solver is compiled first, so that the workers do not each do it.
 test: .venv/installed-dev

@@ -28,6 +28,8 @@ OPTIMA = {"problem.toml": 207.76357125, "problem-with-files.toml": 2.6, "problem
 OPTIMA["problem-with-a-meter.toml"] = 0.8
 OPTIMA["problem-with-an-outlook.toml"] = 0.8
 OPTIMA["problem-with-details.toml"] = 6
+OPTIMA["problem-with-a-plants-rules.toml"] = 16
+OPTIMA["problem-with-stocks.toml"] = 32.2
 
 
 def read(name):

@@ -9,7 +9,7 @@ from wattplan.base.text import counted, printable
 from wattplan.cli.common import NO_PLAN, AsJson
 from wattplan.cli.inputs import Inputs, OutFiles, ProblemFile, with_inputs
 from wattplan.cli.output import check_targets, hand_over, print_json
-from wattplan.cli.replanning import EarlierPlan, MoveCost, Now, problem_of
+from wattplan.cli.replanning import EarlierPlan, Levels, MoveCost, Now, problem_of
 
 
 @with_inputs
@@ -26,6 +26,7 @@ def check(
     earlier: EarlierPlan = None,
     now: Now = None,
     move_cost: MoveCost = None,
+    levels: Levels = None,
 ) -> None:
     """Price any plan, or name the rules that it breaks."""
     from wattplan import api, checker, files
@@ -37,7 +38,7 @@ def check(
     if plan is None or (path is None and not inputs.machine):
         raise InputError("a problem and a plan are needed; write: wattplan check PROBLEM PLAN")
     document = inputs.document(path)
-    problem, old = problem_of(inputs, document, earlier, now, move_cost)
+    problem, old = problem_of(inputs, document, earlier, now, move_cost, levels=levels)
     check_targets(out, problem, [*document.paths, plan])
     problem = api.with_move_cost(problem, old, move_cost)
     verdict = checker.check(problem, files.read_plan(plan, problem, date_order=document.keys.date_order))

@@ -11,7 +11,7 @@ from wattplan.cli.common import INTERRUPTED, NO_PLAN, AsJson, KeepOrder
 from wattplan.cli.inputs import Inputs, OutFiles, ProblemFile, with_inputs
 from wattplan.cli.output import check_targets, hand_over
 from wattplan.cli.progress import live_progress
-from wattplan.cli.replanning import Freeze, MoveCost
+from wattplan.cli.replanning import Freeze, Levels, MoveCost, measured
 
 if TYPE_CHECKING:
     from wattplan.model import Outcome
@@ -44,6 +44,7 @@ def daily(
     keep_order: KeepOrder = False,
     move_cost: MoveCost = None,
     freeze: Freeze = None,
+    levels: Levels = None,
     zone: Annotated[str | None, _download("--fetch", "Download the new prices of this zone.", metavar="ZONE")] = None,
     source: Annotated[Literal["energy-charts", "entsoe"], _download("--source", "As for fetch.")] = "energy-charts",
     url: Annotated[str | None, _download("--url", "Another address for the service.", metavar="URL")] = None,
@@ -62,6 +63,8 @@ def daily(
     download = Download(zone, source, url) if zone else None
     _check_place(path, folder, workspace, accept)
     if workspace is not None:
+        if levels:
+            raise InputError("--level is for a problem file; a workspace takes its levels from the accepted plan")
         from wattplan.cli.workspace_daily import WorkspaceDay
 
         day = WorkspaceDay(workspace, now, move_cost=move_cost, freeze=freeze)
@@ -75,7 +78,9 @@ def daily(
         document = routine.with_prices(document, PriceFolder(folder, document).updated(prices, present, download))
     plan = os.path.join(folder, PLAN)
     last = plan if os.path.exists(plan) else None
-    problem = routine.Routine(move_cost, freeze, end=inputs.end).problem(document, last, present)
+    problem = routine.Routine(move_cost, freeze, end=inputs.end, levels=measured(levels)).problem(
+        document, last, present
+    )
     targets = [plan, *(os.path.join(folder, name) for name in USUAL_OUTPUTS), *(out or ())]
     check_targets(targets, problem, [*document.paths, PriceFolder(folder, document).kept])
     with live_progress(Console(stderr=True), time_limit) as progress:

@@ -9,7 +9,7 @@ from wattplan.cli.common import INTERRUPTED, NO_PLAN, AsJson, KeepOrder, Method
 from wattplan.cli.inputs import Inputs, OutFiles, ProblemFile, with_inputs
 from wattplan.cli.output import check_targets, hand_over
 from wattplan.cli.progress import live_progress
-from wattplan.cli.replanning import EarlierPlan, Freeze, MoveCost, Now, problem_of
+from wattplan.cli.replanning import EarlierPlan, Freeze, Levels, MoveCost, Now, problem_of
 
 
 @with_inputs
@@ -27,6 +27,7 @@ def solve(
     now: Now = None,
     move_cost: MoveCost = None,
     freeze: Freeze = None,
+    levels: Levels = None,
 ) -> None:
     """Find the cheapest plan, and prove it."""
     from rich.console import Console
@@ -36,7 +37,7 @@ def solve(
     if not time_limit >= 0:
         raise InputError(f"--time-limit: {time_limit:g} cannot be used; give a number of seconds, 0 or more")
     document = inputs.document(path)
-    problem, start_from = problem_of(inputs, document, earlier, now, move_cost, freeze)
+    problem, start_from = problem_of(inputs, document, earlier, now, move_cost, freeze, levels)
     check_targets(out, problem, [*document.paths, *filter(None, [against])])
     date_order = document.keys.date_order
     reference = None

@@ -24,3 +24,4 @@ class Report(NamedTuple):
     status: Status
     start: int | None = None
     end: int | None = None
+    followers: tuple[Job, ...] = ()  # the jobs that name one that is over, with their links

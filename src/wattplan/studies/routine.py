@@ -15,6 +15,7 @@ from wattplan.base import disk
 from wattplan.base.errors import warn
 from wattplan.files import Document, Opener
 from wattplan.files.plans import steady
+from wattplan.files.plans.carried.stores import Measured
 from wattplan.files.plans.replanning import Length, Plan, as_reported, continued
 from wattplan.files.problems.outlook import price_sources
 from wattplan.files.problems.period import own_zone, slot_of
@@ -35,7 +36,7 @@ class Routine:
     """How a plan is renewed. By default the horizon runs from now until the orders are done.
 
     `days` moves the document's dates, as for `to_problem`. `measured` may correct the problem before the last plan is
-    laid onto it, by what has been read off the plant.
+    laid onto it, by what has been read off the plant. `levels` has those of the stocks and the battery, now.
     """
 
     move_cost: float | None = None
@@ -44,6 +45,7 @@ class Routine:
     end: str | datetime | None = None
     days: int = 0
     measured: Callable[[Problem], Problem] | None = None
+    levels: Measured | None = None
 
     def problem(
         self, document: Document, last: Plan | None, now: str | datetime, opener: Opener = disk.read_bytes
@@ -59,8 +61,17 @@ class Routine:
             return self.measured(problem) if self.measured else problem
 
         if last is None:
-            return as_reported(laid_out(document), max(present, start))
-        problem = continued(_without_states(document), laid_out, last, max(present, start), self.freeze, opener)
+            return as_reported(laid_out(document), max(present, start), self.levels)
+        problem = continued(
+            _without_states(document),
+            laid_out,
+            last,
+            max(present, start),
+            self.freeze,
+            opener,
+            self.levels,
+            is_routine=True,
+        )
         return (
             problem if self.move_cost is None else steady.with_move_cost(problem, problem.basis.earlier, self.move_cost)
         )
@@ -112,10 +123,14 @@ def _next_slot(document: Document, now: datetime) -> datetime:
 
 
 def _end(document: Document, start: datetime, days: int) -> datetime:
-    """The site's own series are not estimated, so the plan ends with them if there is time for the work."""
+    """The site's own series and demands are not estimated, so the plan ends with them if there is time for the work."""
     orders = orders_of(document, start, days)
     end, earliest = orders.end(start), max([start, *orders.opening]) + orders.work
-    site = [each for name, each in document.sources.items() if name.startswith("site.") and name != "site.feed_in"]
+    site = [
+        each
+        for name, each in document.sources.items()
+        if name.startswith(("site.", "stocks.")) and name != "site.feed_in"
+    ]
     for series in sorted((each for each in site if isinstance(each, Series)), key=lambda each: each.end)[:1]:
         if earliest < series.end < end:
             end = series.end.astimezone(start.tzinfo)

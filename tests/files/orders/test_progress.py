@@ -5,7 +5,7 @@ from tests.files.samples import keys, read, refusal
 
 def reports(text):
     problem, warnings = read(keys(jobs="orders.csv"), uploads={"orders.csv": text})
-    return {job.name: tuple(rest) for job, *rest in problem.reports}, [job.name for job in problem.jobs], warnings
+    return {job.name: tuple(rest[:3]) for job, *rest in problem.reports}, [job.name for job in problem.jobs], warnings
 
 
 def test_states_and_actual_times():

@@ -55,7 +55,14 @@ def later(problem, cut):
         return [(max(first - cut, 0), last - cut) for first, last in ranges if last > cut]
 
     machines = [
-        replace(m, closed=moved(m.closed), maintenance=moved(m.maintenance), labour_cost=rest(m.labour_cost))
+        replace(
+            m,
+            closed=moved(m.closed),
+            maintenance=moved(m.maintenance),
+            labour_cost=rest(m.labour_cost),
+            planned=(),
+            move_cost=0,
+        )
         for m in problem.machines
     ]
     limits = "release", "deadline", "due", "start"
@@ -65,7 +72,11 @@ def later(problem, cut):
     ]
     site = replace(problem.site, **{key: rest(getattr(problem.site, key)) for key in SERIES})
     clock = Clock(problem.clock.slot, problem.clock.time(cut))
-    return problem.changed(prices=problem.prices[cut:], machines=machines, jobs=jobs, site=site, clock=clock)
+    plant = {
+        "resources": [replace(resource, capacity=rest(resource.capacity)) for resource in problem.resources],
+        "stocks": [replace(stock, demand=rest(stock.demand)) for stock in problem.stocks],
+    }
+    return problem.changed(prices=problem.prices[cut:], machines=machines, jobs=jobs, site=site, clock=clock, **plant)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -5,11 +5,12 @@ from collections.abc import Collection
 from wattplan.base.errors import InputError
 from wattplan.base.text import listed, quoted, suggestion
 from wattplan.files.orders.erp import export_of
+from wattplan.files.orders.plant import RULES, Columns
 from wattplan.files.problems.schema import OrderListKeys
 from wattplan.files.typed.headers import ORDERS, Header, plain, split_unit
 
-Columns = dict[str, list[Header]]  # the candidates for each key
-KEYS = [*ORDERS.keys, "sequence", "setup", "pieces", "lot"]  # the last have no usual header, only that of an export
+KEYS = [*ORDERS.keys, *(key for key in RULES.keys if key != "recipe")]
+KEYS += ["sequence", "setup", "pieces", "lot"]  # these have no usual header, only that of an export
 
 
 def columns_of(row: list[str], keys: OrderListKeys) -> Columns:

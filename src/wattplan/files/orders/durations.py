@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import quoted
 from wattplan.files.orders.table import Table
-from wattplan.files.typed.grid import Grid, whole_number
+from wattplan.files.typed.grid import NOTHING, Grid, whole_number
 from wattplan.files.typed.headers import time_unit
 from wattplan.files.typed.quantities import SECONDS, exact_text, length_of, read_duration, read_number
 from wattplan.model.clock import duration_text
@@ -39,6 +39,21 @@ def durations_of(table: Table, unit: str | None) -> dict[int, int | str]:
             )
             grid.fault(number, key, "is empty; give the job's duration, or remove the row")
     return found
+
+
+def waits_of(grid: Grid, key: str, unit: str | None) -> dict[int, int | str | None]:
+    unit = time_unit(grid.columns[key].unit) or unit
+    _check_unit(grid, key, unit)
+    seconds = _lengths(grid, key, unit)
+
+    def read(cell: Cell) -> int | str | None:
+        if cell in NOTHING:
+            return None
+        if unit == "slots" and is_number(cell):
+            return whole_number(cell, "a number of slots")
+        return duration_text(length).replace(" ", "") if (length := length_of(seconds(cell), cell_text(cell))) else 0
+
+    return grid.read(key, read)
 
 
 def _usual_unit(table: Table) -> str | None:

@@ -1,12 +1,12 @@
 """From orders to jobs: their options, their copies, and what each comes after."""
 
-import re
 from collections import defaultdict
 from typing import Any, NamedTuple
 
 from wattplan.base import limits
 from wattplan.base.errors import warn
-from wattplan.base.text import listed, quoted, suggestion
+from wattplan.base.text import listed, quoted
+from wattplan.files.orders.links import Links, Place
 from wattplan.files.orders.routes import Order, Step
 from wattplan.files.typed.grid import Grid
 
@@ -40,6 +40,7 @@ def jobs_of(grid: Grid, orders: list[Order]) -> list[Listed]:
         warn(f"{grid.place(None, 'quantity')}: is 0 for {listed(none)}, which is therefore not planned")
     jobs: list[Listed] = []
     known: dict[str, list[str]] = defaultdict(list)  # the jobs that a name in the after column stands for
+    places: dict[str, Place] = {}
     for order in orders:
         count = counts[order.name]
         known[order.name] = []
@@ -52,9 +53,10 @@ def jobs_of(grid: Grid, orders: list[Order]) -> list[Listed]:
         for copy in range(1, count + 1):
             for operation, job in zip(order.steps, _copy(order, steps, copy * (count > 1)), strict=True):
                 jobs.append(job)
+                places[job.keys["name"]] = Place(order.name, operation, copy * (count > 1), order.in_order)
                 for name in {order.name, job_name(order.name, operation), job.keys["name"]}:
                     known[name].append(job.keys["name"])
-    _link(grid, jobs, dict(known))
+    Links(grid, dict(known), places).add_to([(job.keys, job.number) for job in jobs])
     return jobs
 
 
@@ -87,30 +89,9 @@ def _quantity(grid: Grid, order: Order) -> int:
 def _copy(order: Order, steps: dict[str, Listed], copy: int) -> list[Listed]:
     jobs: list[Listed] = []
     for operation, (own, rows) in steps.items():
-        keys = {key: value for key, value in own.items() if key not in ("quantity", "after")}
-        keys |= {"name": job_name(order.name, operation, copy), "waits": own.get("after", "")}
-        keys["after"] = [jobs[-1].keys["name"]] if jobs and order.in_order else []
+        keys = {key: value for key, value in own.items() if key != "quantity"}
+        keys["name"] = job_name(order.name, operation, copy)
         if not order.in_order and len(order.steps) > 1:
             keys.setdefault("part", job_name(order.name, "", copy))
         jobs.append(Listed(keys, rows))
     return jobs
-
-
-def _link(grid: Grid, jobs: list[Listed], known: dict[str, list[str]]) -> None:
-    """Turns the after column into the names of jobs."""
-    links = 0
-    hints: dict[str, str] = {}
-    for keys, (number, *_) in jobs:
-        cell = keys.pop("waits")
-        for name in [cell] if cell in known else filter(None, map(str.strip, re.split("[,;|\n]", cell))):
-            name = name.removesuffix(".0") if name not in known and name.removesuffix(".0") in known else name
-            if name not in known:
-                if name not in hints:  # finding the nearest name is slow in a long list
-                    hints[name] = suggestion(name, known) if len(hints) < 20 else "check the name"
-                grid.fault(number, "after", f"{quoted(name)} is no job of this list; {hints[name]}")
-                continue
-            links += len(known[name])
-            limits.within(links, limits.LINKS, f"links between the jobs of {grid.file}", "lower the quantities")
-            keys["after"] += known[name]
-        if not keys["after"]:
-            del keys["after"]

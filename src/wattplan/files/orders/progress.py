@@ -57,11 +57,18 @@ def _forget_states_of_orders(grid: Grid, rows: dict[int, dict[str, Any]]) -> Non
                 del keys["status"]
 
 
-def _is_ticked(cell: Cell) -> bool:
+def yes_or_no(cell: Cell) -> bool | None:
     text = cell_text(cell)
-    if text in ("✓", "✔", "☑") or plain(text) in _YES or _STATES.get(plain(text)) == "done":
+    if text in ("✓", "✔", "☑") or plain(text) in _YES:
         return True
-    if plain(text) and plain(text) not in _NO:
+    return None if plain(text) and plain(text) not in _NO else False
+
+
+def _is_ticked(cell: Cell) -> bool:
+    text, answer = cell_text(cell), yes_or_no(cell)
+    if answer or _STATES.get(plain(text)) == "done":
+        return True
+    if answer is None:
         remedy = "write x for a job that is done, or turn the column off with --column done="
         raise InputError(f"{quoted(text)} is neither yes nor no; {remedy}")
     return False

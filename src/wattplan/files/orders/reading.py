@@ -14,12 +14,14 @@ from wattplan.base.text import composed, counted, folded, listed, quoted, sugges
 from wattplan.base.units import currencies_of
 from wattplan.files.orders.durations import durations_of
 from wattplan.files.orders.operations import Listed, jobs_of
+from wattplan.files.orders.plant import Plant
 from wattplan.files.orders.progress import add_states
 from wattplan.files.orders.routes import Row, orders_of
+from wattplan.files.orders.rules import add_rules
 from wattplan.files.orders.table import Table, order_table
 from wattplan.files.problems.schema import OrderListKeys
 from wattplan.files.typed import fields
-from wattplan.files.typed.grid import Grid, is_total, whole_number
+from wattplan.files.typed.grid import NOTHING, Grid, is_total, whole_number
 from wattplan.files.typed.headers import power_unit, time_unit
 from wattplan.files.typed.quantities import SECONDS, exact_text, read_duration, read_money, read_number, read_power
 from wattplan.model.clock import duration_text
@@ -29,18 +31,17 @@ from wattplan.tables.numbers import is_number
 from wattplan.tables.sheets import read_sheets
 
 _UNTIMED = "a day"
-_NOTHING = ("-", "–", "—", "n/a", "N/A")
 _SCALED_MONEY = re.compile(r"(?i:ct|cents?|p|pence|¢|.*000.*)|(?:[kKMT]|Tsd\.? ?)(?:[A-Z]{3}|[€£$])")
 Reader = Callable[[Cell], Any]
 
 
-def read_orders(data: bytes, keys: OrderListKeys, machines: Collection[str]) -> list[Listed]:
-    """The keys of each job, with the rows that it comes from. `machines` are the names that a row may use."""
-    table = order_table(read_sheets(data, keys.file, limits.ORDER_ROWS), keys, machines)
+def read_orders(data: bytes, keys: OrderListKeys, plant: Plant) -> list[Listed]:
+    """The keys of each job, with the rows that it comes from."""
+    table = order_table(read_sheets(data, keys.file, limits.ORDER_ROWS), keys, plant)
     grid = table.grid
     if not grid.rows:
         raise InputError(f"{keys.file}: has a header but no orders; add a row for each")
-    rows = _rows(table, keys, machines)
+    rows = _rows(table, keys, plant)
     _warn_of_strays(grid, rows)
     jobs = jobs_of(grid, orders_of(table, rows, keys.repeats))
     grid.faults.faults.sort(key=lambda fault: fault.row or 0)
@@ -50,10 +51,10 @@ def read_orders(data: bytes, keys: OrderListKeys, machines: Collection[str]) -> 
     return jobs
 
 
-def _rows(table: Table, keys: OrderListKeys, machines: Collection[str]) -> list[Row]:
+def _rows(table: Table, keys: OrderListKeys, plant: Plant) -> list[Row]:
     grid = table.grid
     values: dict[str, dict[int, Any]] = {"duration": durations_of(table, keys.duration_unit)}
-    for key, maker in _makers(grid, machines).items():
+    for key, maker in _makers(grid, plant.machines).items():
         if key in grid.columns:
             with grid.at(None, key):
                 values[key] = grid.read(key, maker(key) if key == "name" else _optional(maker(key)))
@@ -66,6 +67,7 @@ def _rows(table: Table, keys: OrderListKeys, machines: Collection[str]) -> list[
             row.keys["power"] = row.keys.pop("profile")
     _settle_due(grid, rows)
     add_states(grid, {row.number: row.keys for row in rows})
+    add_rules(grid, {row.number: row.keys for row in rows}, plant, keys.duration_unit)
     _settle_untimed(rows)
     return rows
 
@@ -73,13 +75,16 @@ def _rows(table: Table, keys: OrderListKeys, machines: Collection[str]) -> list[
 def _makers(grid: Grid, machines: Collection[str]) -> dict[str, Callable[[str], Reader]]:
     """What makes the reader of each key's column. Durations have several columns, and a module of their own."""
     return {
-        **dict.fromkeys(("name", "option", "after", "part", "family"), lambda _: _name),
+        **dict.fromkeys(
+            ("name", "option", "after", "directly_after", "same_machine_as", "part", "family"), lambda _: _name
+        ),
         "operation": lambda _: _operations(grid),
         **dict.fromkeys(("power", "profile"), partial(_powers, grid)),
         **dict.fromkeys(("release", "deadline", "due", "start"), partial(_times, grid)),
         **dict.fromkeys(("actual_start", "actual_end"), partial(_actual_times, grid)),
         "machine": lambda _: _machines(machines),
         "late_cost": lambda _: _late_costs(grid),
+        "skip_cost": lambda _: _skip_costs(grid),
         "quantity": lambda _: partial(whole_number, what="a quantity"),
         "sequence": lambda _: partial(whole_number, what="a place in the route"),
         "planned_start": lambda _: (
@@ -132,7 +137,7 @@ def _operations(grid: Grid) -> Reader:
 
 
 def _optional(reader: Reader) -> Reader:
-    return lambda cell: None if cell in _NOTHING else reader(cell)
+    return lambda cell: None if cell in NOTHING else reader(cell)
 
 
 def _powers(grid: Grid, key: str) -> Reader:
@@ -158,7 +163,7 @@ def _powers(grid: Grid, key: str) -> Reader:
 
 
 def _late_costs(grid: Grid) -> Reader:
-    written, mark = grid.columns["late_cost"].unit, grid.mark("late_cost")
+    written = grid.columns["late_cost"].unit
     money, _, per = re.sub(r"\b(?:per|pro|je|par|por) ", "/", written).partition("/")
     if time_unit(money):
         money, per = "", money
@@ -167,30 +172,40 @@ def _late_costs(grid: Grid) -> Reader:
         raise InputError(f"{quoted(written)} cannot be used; give whole money for each hour or day, as in (EUR/h)")
     if unit not in SECONDS and any(grid.cells("late_cost")):
         warn(f"{grid.place(None, 'late_cost')}: is taken as money for each hour; write (EUR/h) or (EUR/day) to say")
+    return _money(grid, "late_cost", money, 3600 / SECONDS.get(unit or "h", 3600))
 
-    signs = _currency_signs(grid, money)
+
+def _skip_costs(grid: Grid) -> Reader:
+    written = grid.columns["skip_cost"].unit
+    if "/" in written or _SCALED_MONEY.fullmatch(written):
+        raise InputError(f"{quoted(written)} cannot be used; give whole money for the whole job, as in (EUR)")
+    return _money(grid, "skip_cost", written, 1)
+
+
+def _money(grid: Grid, key: str, written: str, factor: float) -> Reader:
+    signs, mark = _currency_signs(grid, key, written), grid.mark(key)
 
     def read(cell: Cell) -> float | str:
         number, own = read_money(cell, mark) if isinstance(cell, str) else (read_number(cell, mark), "")
         if number is None:
             raise InputError(f"{quoted(cell_text(cell))} is not an amount of money; write a number such as 12.5")
-        hourly = fields.amount(number * 3600 / SECONDS.get(unit or "h", 3600))
+        money = fields.amount(number * factor)
         named = sorted(filter(None, {own, *signs}), key=lambda sign: (len(currencies_of(sign)), sign))
         if named and not frozenset.intersection(*map(currencies_of, named)):
             raise InputError(f"has several currencies, {listed(named)}; give all money in that of the prices")
-        return f"{format_float_positional(hourly, trim='-')} {named[0]}" if named else hourly
+        return f"{format_float_positional(money, trim='-')} {named[0]}" if named else money
 
     return read
 
 
-def _currency_signs(grid: Grid, written: str) -> set[str]:
-    """The currencies that the header names for the late costs, or a column of its own."""
-    beside = {cell_text(grid.cell(row, "currency")) for row in grid.rows if grid.cell(row, "late_cost") != ""}
-    words = {*written.split(), *beside} - {"", *_NOTHING}
+def _currency_signs(grid: Grid, key: str, written: str) -> set[str]:
+    """The currencies that the header names for a column of money, or a column of its own."""
+    beside = {cell_text(grid.cell(row, "currency")) for row in grid.rows if grid.cell(row, key) != ""}
+    words = {*written.split(), *beside} - {"", *NOTHING}
     signs = set(filter(currencies_of, words))
     if words and not signs:
         said = f"{listed(sorted(words))} is no known currency, and is taken as that of the prices"
-        warn(f"{grid.place(None, 'late_cost')}: {said}")
+        warn(f"{grid.place(None, key)}: {said}")
     return signs
 
 
@@ -254,7 +269,7 @@ def _settle_due(grid: Grid, rows: list[Row]) -> None:
     for number, keys in rows:
         if "due" not in keys:
             keys.pop("late_cost", None)
-        elif grid.cell(number, "late_cost") in ("", *_NOTHING):
+        elif grid.cell(number, "late_cost") in ("", *NOTHING):
             due = keys.pop("due")
             use = "kept as a deadline, unless the row has one"
             warn(f"{grid.place(None, 'due')}: a date with no late cost beside it is {use}")

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import folded, listed, quoted, suggestion
-from wattplan.files.orders.columns import Columns, check_columns, columns_of, has_durations, is_loose_start, lacking
+from wattplan.files.orders.columns import check_columns, columns_of, has_durations, is_loose_start, lacking
 from wattplan.files.orders.erp import Export, export_of
 from wattplan.files.orders.joining import join_units, with_times_joined
+from wattplan.files.orders.plant import Columns, Plant, with_rule_columns
 from wattplan.files.problems.schema import OrderListKeys
 from wattplan.files.typed.grid import Grid, heads
 from wattplan.files.typed.headers import ASIDES, Header, time_unit
@@ -36,12 +37,13 @@ class _Found(NamedTuple):
     columns: Columns
 
 
-def order_table(sheets: list[Sheet], keys: OrderListKeys, machines: Collection[str]) -> Table:
+def order_table(sheets: list[Sheet], keys: OrderListKeys, plant: Plant) -> Table:
     sheet, top, candidates = _best(sheets, keys)
     texts = [cell_text(cell) for cell in sheet.rows[top]]
     export = export_of(texts)
     if export and "machine" in candidates:
-        candidates["machine"] = [max(candidates["machine"], key=lambda each: _hits(sheet, each, machines))]
+        candidates["machine"] = [max(candidates["machine"], key=lambda each: _hits(sheet, each, plant.machines))]
+    candidates = with_rule_columns(candidates, texts, plant, keys.columns)
     check_columns(candidates, list(filter(None, texts)), keys, f"{keys.file}, row {sheet.numbers[top]}")
     grid = Grid(keys.file, sheet, top, {key: headers[0] for key, headers in candidates.items()}, keys.date_order)
     _warn_of_rows_above(grid, top)

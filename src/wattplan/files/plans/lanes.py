@@ -42,7 +42,11 @@ def _lane(machine: Machine, lane: list[Span], gone: Collection[str], runs: Mappi
     for span in _without(lane, gone, {(name, run.start) for name, run in runs.items()}):
         slots[span.start - first : span.end - first] = [_Slot(span.state, *span[4:7])] * (span.end - span.start)
     for name, run in runs.items():
-        slots[run.start - first : run.end - first] = [_Slot("on", power, None, name) for power in powers_of(run.way)]
+        working = (slot for piece in run.pieces for slot in range(*piece))
+        for at, power in zip(working, powers_of(run.way), strict=True):
+            slots[at - first] = _Slot("on", power, None, name)
+        for at in (at - first for pause in run.pauses for at in range(*pause)):
+            slots[at] = _Slot("idle") if slots[at].state in ("on", "changeover", "untold") else slots[at]
     _join_up(machine, slots)
     spans, start = [], first
     for slot, same in groupby(slots):

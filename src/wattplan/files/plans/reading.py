@@ -10,7 +10,9 @@ from collections.abc import Callable, Sequence
 from wattplan.base import disk, limits
 from wattplan.base.errors import warn
 from wattplan.base.text import composed, printable, quoted
+from wattplan.files.plans.carried.saved import powers_of
 from wattplan.files.plans.earlier import Earlier, with_past
+from wattplan.files.plans.past import can_end
 from wattplan.files.plans.rows import Entry, Saved, json_entries, sheet_entries
 from wattplan.files.plans.switching import is_edited, saved_timeline
 from wattplan.files.problems.document import Opener
@@ -43,7 +45,7 @@ def read_earlier(
 ) -> Earlier:
     """A plan to go on from, with all that it tells of the time before its own horizon."""
     schedule, saved = _read(path, problem, date_order, opener, any_horizon=True)
-    return Earlier(with_past(schedule, saved.past), saved.peaks)
+    return Earlier(with_past(schedule, saved.past), saved.peaks, saved.levels)
 
 
 def _read(
@@ -63,18 +65,23 @@ def _read(
     reader = _Reader(problem, file, timeline)
     jobs = tuple(reader.placement(entry) for entry in entries)
     reader.notes.issue()
+    battery = powers_of(saved.battery, problem.slots) if saved.battery or problem.site.battery else ()
     has_new_option = any(None not in (e.option, e.written_option) and e.option != e.written_option for e in entries)
-    if saved.is_damaged or has_new_option or (timeline and not _agree(jobs, timeline)):
+    planned = [span for span in timeline if span.rate is not None]
+    runs = planned if saved.runs is None else sorted(saved.runs, key=lambda span: span.start)
+    has_new_runs = {(*span[:4], span.rate) for span in runs} != {(*span[:4], span.rate) for span in planned}
+    is_told = len(timeline) > len(planned)
+    if saved.is_damaged or has_new_option or (timeline and has_new_runs) or (is_told and not _agree(jobs, timeline)):
         warn(f"{file}: its timeline does not match its jobs; the jobs were taken, and the time between them worked out")
-        timeline = []
+        timeline, saved = [], saved._replace(levels={})
     elif not (saved.timeline or saved.past) or is_edited(sheets, timeline, problem):
-        timeline = saved_timeline(sheets, jobs, problem, file)
+        timeline = saved_timeline(sheets, Schedule(jobs, runs, battery=battery), problem, file)
     elif other_horizon and not any_horizon:
         timeline = []
     if not timeline and _gaps_are_coupled(problem):
         how = "each gap between jobs is filled on its own, which on this site may not be how they were planned"
         warn(f"{file}: tells only when jobs start, so {how}; a plan that is not edited has them all")
-    return Schedule(jobs, tuple(timeline)), saved
+    return Schedule(jobs, tuple(timeline or runs), battery=battery), saved
 
 
 def _gaps_are_coupled(problem: Problem) -> bool:
@@ -87,10 +94,12 @@ class _Reader:
     def __init__(self, problem: Problem, file: str, timeline: list[Span]) -> None:
         self.problem, self.file, self.notes = problem, file, Notes()
         self.ways = {job.name: ways for job, ways in zip(problem.jobs, problem.ways, strict=True)}
+        self.by_name = {job.name: job for job in problem.jobs}, {machine.name: machine for machine in problem.machines}
         self.jobs = _Names(list(self.ways))
         self.machines = _Names([machine.name for machine in problem.machines])
         self.begins = {span.job: span for span in reversed(timeline) if span.state == "on" and span.job}
         self.ends = {span.job: span.end for span in timeline if span.state == "on"}
+        self.charges = {(span.machine, span.start, span.end) for span in self.begins.values()}
 
     def placement(self, entry: Entry) -> Placement:
         name = self.jobs.find(*entry.names)
@@ -121,7 +130,18 @@ class _Reader:
 
     def _end(self, entry: Entry, name: str, machine: str | None, start: int, ways: list[Way]) -> int | None:
         ends = [math.ceil(end) for end in entry.end if end is not None]
-        fitting = [end for end in ends if any(start + way.duration == end for way in ways)]
+        jobs, machines = self.by_name
+        fitting = [
+            end for end in ends if any(can_end(machines[way.machine], jobs[name], way, start, end) for way in ways)
+        ]
+        if ways and all(machines[way.machine].capacity for way in ways) and name in jobs:
+            # Whoever moves a job out of its charge seldom mends its end, and the checker finds that of the new one.
+            is_kept = not self.charges or any((machine, start, end) in self.charges for end in ends)
+            return (
+                next((end for end in ends if (machine, start, end) in self.charges), next(iter(fitting), None))
+                if is_kept
+                else None
+            )
         first = self.begins.get(name)
         is_unmoved = first is not None and first.start == start and machine in (None, first.machine)
         if is_unmoved and fitting and len(set(ends)) > 1:
@@ -195,13 +215,15 @@ def _edges(runs: Sequence[Placement | Span]) -> set[tuple[str | None, int | None
 
 def _agree(jobs: tuple[Placement, ...], timeline: list[Span]) -> bool:
     """Whether the timeline has each job where the list of jobs has it."""
-    runs = [span for span in timeline if span.state == "on"]
+    runs = [span for span in timeline if span.state == "on" and span.rate is None]
     if any(span.job is None for span in runs):
         return _edges(runs) == _edges(jobs)
     starts, ends = {span.job: span for span in reversed(runs)}, {span.job: span.end for span in runs}
-    return len(starts) == len(jobs) and all(
-        job.name in starts
-        and (job.start, job.end) == (starts[job.name].start, ends[job.name])
+    places = {(span.machine, span.start, ends[name]) for name, span in starts.items()}
+    return starts.keys() <= {job.name for job in jobs} and all(
+        (job.start, job.end) == (starts[job.name].start, ends[job.name])
         and job.machine in (None, starts[job.name].machine)
+        if job.name in starts
+        else job[1:4] in places  # a charge has one span
         for job in jobs
     )

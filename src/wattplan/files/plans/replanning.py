@@ -6,24 +6,29 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 import numpy as np
 
 from wattplan.base import disk
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import listed, quoted
+from wattplan.checker.runs import pieces_of
 from wattplan.files.plans.actual import as_it_happened, latest_report
 from wattplan.files.plans.begun import Begun, begun_jobs
-from wattplan.files.plans.earlier import Earlier, past_of, peaks_before, with_past, with_peaks
+from wattplan.files.plans.carried.charges import with_charges_kept
+from wattplan.files.plans.carried.links import Links, reported_ends, waiting_jobs, within
+from wattplan.files.plans.carried.stores import Measured, measured_levels, opening_levels, stores_of, with_stores
+from wattplan.files.plans.earlier import Earlier, courses_of, past_of, peaks_before, with_past, with_peaks
 from wattplan.files.plans.past import completed, families_of, initial_state, lane_until, shifted
 from wattplan.files.plans.reading import read_earlier
 from wattplan.files.problems.document import Document, Opener
-from wattplan.files.problems.jobs import fixed
-from wattplan.files.problems.schema.jobs import linked_job
+from wattplan.files.problems.jobs import fixed, job_of, linked_jobs, with_links
+from wattplan.files.problems.schema.jobs import JobKeys, linked_job
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.horizon import Horizon
-from wattplan.model import Changeover, Job, Machine, Outcome, Placement, Problem, Schedule, Site, Span
+from wattplan.model import Changeover, Job, Machine, Outcome, Placement, Problem, Schedule, Span
 from wattplan.model.outcome import peaks_of
 from wattplan.model.replanning import Basis, Peak, Replanned, basis_of
 from wattplan.model.values import Ranges, one
@@ -34,22 +39,49 @@ Plan = Schedule | Outcome | str | os.PathLike[str]
 Length = int | str | timedelta
 
 
-def replan(problem: Problem, plan: Plan, now: int | str | datetime, *, freeze: Length | None = None) -> Problem:
+def replan(
+    problem: Problem,
+    plan: Plan,
+    now: int | str | datetime,
+    *,
+    freeze: Length | None = None,
+    levels: Measured | None = None,
+) -> Problem:
     """The problem in which all that `plan` has begun before `now` stays, and all else starts later.
 
     `now` is a slot or a time. Jobs that ended before the horizon are left out. For the duration `freeze` after `now`,
-    `solve` moves no job unless it must.
+    `solve` moves no job unless it must. `levels` has what was measured at `now`, by the names of the stocks and
+    "battery". Other levels follow from the plan, also where it began before the horizon.
     """
-    return going_on(one(problem, Problem, "problem"), earlier_for(problem, plan), now, freeze, {})
+    earlier = earlier_for(one(problem, Problem, "problem"), plan)
+    if not _began_before(earlier):
+        earlier = earlier._replace(levels=None)
+    elif isinstance(plan, Outcome) and not basis_of(plan.problem):
+        _warn_of_new_initials(problem, plan.problem, levels or {})
+    return going_on(problem, earlier, now, freeze, {}, levels)
 
 
-def as_reported(problem: Problem, now: datetime | None = None) -> Problem:
+def _began_before(earlier: Earlier) -> bool:
+    return any(job.start < 0 for job in earlier.schedule.jobs) or any(
+        span.start < 0 for span in earlier.schedule.timeline
+    )
+
+
+def _warn_of_new_initials(problem: Problem, old: Problem, levels: Measured) -> None:
+    stated = stores_of(old)
+    for key, store in stores_of(problem).items():
+        if (name := key or "battery") not in levels and store.initial != stated.get(key, store).initial:
+            warn(f"the earlier plan tells the level of {quoted(name)}; to use another, give it in levels")
+
+
+def as_reported(problem: Problem, now: datetime | None = None, levels: Measured | None = None) -> Problem:
     """For a first plan: the problem in which the reported jobs have run, and all others start later."""
     slot = latest_report(problem) if now is None else _slot_of(problem, now)
-    if not problem.reports and not slot:
+    if not problem.reports and not slot and not levels:
         return problem
-    later = going_on(problem, Earlier(Schedule(())), slot, None, {})
-    return problem.changed(machines=later.machines, jobs=later.jobs, site=later.site, reports=())
+    later = going_on(problem, Earlier(Schedule(())), slot, None, {}, levels)
+    parts = {key: getattr(later, key) for key in ("machines", "jobs", "site", "stocks", "resources")}
+    return problem.changed(**parts, reports=())
 
 
 def continued(
@@ -59,32 +91,58 @@ def continued(
     now: int | str | datetime,
     freeze: Length | None = None,
     opener: Opener = disk.read_bytes,
+    levels: Measured | None = None,
+    *,
+    is_routine: bool = False,
 ) -> Replanned:
-    """`replan` for a document, whose jobs may still come after ones that only the plan knows."""
-    unlinked, links = _without_loose_links(document)
+    """`replan` for a document, whose jobs may still come after ones that only the plan knows.
+
+    In a routine, the document's levels are those of the first day, and never count again.
+    """
+    unlinked, loose = _without_loose_links(document)
     problem = lay_out(unlinked)
     if isinstance(plan, str | os.PathLike):
         earlier = read_earlier(plan, problem, date_order=document.keys.date_order, opener=opener)
     else:
         earlier = earlier_for(problem, plan)
     planned = {job.name for job in earlier.schedule.jobs}
-    if not all(planned.issuperset(names) for names in links.values()):
+    if not all(planned.issuperset(_named_by(keys)) for keys in loose.values()):
         lay_out(document)  # names the link that leads nowhere
-    return going_on(problem, earlier, now, freeze, links)
+    if not is_routine and (_begins_as_written(document, problem) or not _began_before(earlier)):
+        earlier = earlier._replace(levels=None)
+    horizon = _horizon(problem)
+    with step(document.name):
+        links = {name: job_of(keys, name, horizon) for name, keys in loose.items()}
+    return going_on(problem, earlier, now, freeze, links, levels)
 
 
-def _without_loose_links(document: Document) -> tuple[Document, dict[str, list[str]]]:
-    """A job may still come `after` one that was cancelled or is done. Returns those links apart, by the job."""
-    named = {job.name or f"J{at}": job for at, job in enumerate(document.keys.jobs, 1)}
-    links = {
-        name: loose
-        for name, job in named.items()
-        if (loose := [each for each in map(linked_job, job.after) if each not in named])
-    }
-    jobs = [
-        job.model_copy(update={"after": [n for n in job.after if linked_job(n) in named]}) for job in document.keys.jobs
-    ]
-    return replace(document, keys=document.keys.model_copy(update={"jobs": jobs})), links
+def _begins_as_written(document: Document, problem: Problem) -> bool:
+    """Whether the levels in the document are for the very time at which the problem begins."""
+    start = document.keys.start
+    return bool(start and problem.has_times and not _horizon(problem).position(start, "start"))
+
+
+def _named_by(keys: JobKeys) -> list[str]:
+    return [*map(linked_job, keys.after), *filter(None, [keys.same_machine_as])]
+
+
+def _without_loose_links(document: Document) -> tuple[Document, dict[str, JobKeys]]:
+    """A job may still name one that was cancelled or is done. Returns those links apart, by the job."""
+    named = [(job.name or f"J{at}", job) for at, job in enumerate(document.keys.jobs, 1)]
+    known, jobs, loose = dict(named), [], {}
+
+    def links(job: JobKeys, *, are_known: bool) -> dict[str, Any]:
+        after = [link for link in job.after if (linked_job(link) in known) == are_known]
+        return {
+            "after": after,
+            "same_machine_as": job.same_machine_as if (job.same_machine_as in known) == are_known else None,
+        }
+
+    for name, job in named:
+        if any(other not in known for other in _named_by(job)):
+            loose[name] = JobKeys(duration=1).model_copy(update=links(job, are_known=False))
+        jobs.append(job.model_copy(update=links(job, are_known=True)) if name in loose else job)
+    return replace(document, keys=document.keys.model_copy(update={"jobs": jobs})), loose
 
 
 def going_on(
@@ -92,53 +150,75 @@ def going_on(
     earlier: Earlier,
     now: int | str | datetime,
     freeze: Length | None,
-    links: Mapping[str, Sequence[str]],
+    links: Mapping[str, Job],
+    levels: Measured | None = None,
 ) -> Replanned:
-    """`links` has, for some jobs, jobs of the earlier plan that they come after though the problem has lost them."""
-    now = _slot_of(problem, now)
+    """`links` has, for some jobs, their links to jobs of the earlier plan that the problem has lost."""
+    now, measured = _slot_of(problem, now), measured_levels(problem, levels)
     planned = completed(problem, earlier.schedule) if any(earlier.schedule) else earlier.schedule
     families = families_of(problem, planned) | {job.name: job.family for job, *_ in problem.reports}
-    reported = {job.name for job, *_ in problem.reports}
+    reported, ends, linked = {job.name for job, *_ in problem.reports}, reported_ends(problem), linked_jobs(problem)
     problem, schedule, not_run = as_it_happened(problem, planned, now)
-    known = {job.name: job for job in problem.jobs}
     begun, timeline = begun_jobs(problem, schedule, families, now)
-    done = {name for name, run in begun.items() if run.end <= 0}
-    linked = dict.fromkeys(name for names in links.values() for name in names)
-    past, peaks = past_of(timeline, {*known, *linked}), peaks_before(problem, earlier._replace(schedule=schedule))
-    if removed := [name for name in begun if name not in known and name not in done]:
+    known = {job.name: job for job in problem.jobs}
+    known |= {name: with_links(job, linked[name]) for name, job in known.items() if reported}
+    known |= {name: with_links(known[name], job) for name, job in links.items() if name in known}
+    loose = dict.fromkeys(name for job in links.values() for name in (*job.after, job.same_machine_as) if name)
+    past = past_of(schedule._replace(timeline=timeline), {*known, *loose})
+    earlier = earlier._replace(schedule=planned)
+    peaks = peaks_before(problem, earlier._replace(schedule=schedule))
+    opening = opening_levels(problem, earlier, schedule, linked, measured)
+    if removed := [name for name, run in begun.items() if name not in known and run.end > 0]:
         warn(f"these jobs have begun, and so were put back from the earlier plan: {listed(removed)}")
-    if cancelled := [name for name in linked if name not in begun]:
+    if cancelled := [name for name in loose if name not in begun]:
         warn(f"these jobs are gone, so no job waits for them any more: {listed(cancelled)}")
     known |= {name: Job(name, 1, family=families.get(name)) for name in removed}
-    left = known.keys() - done
-    after = {name: [each for each in (*job.after, *links.get(name, ())) if each in left] for name, job in known.items()}
+    left = {name for name in known if name not in begun or begun[name].end > 0}
+    machines = [_machine(machine, timeline, families, begun, now) for machine in problem.machines]
     # What has begun comes first, so that the order of the list can still be kept.
-    jobs = [_kept(known[name], run, after[name] * (run.start >= now)) for name, run in begun.items() if name in left]
-    jobs += [_waiting(job, now, after[job.name]) for job in problem.jobs if job.name not in begun]
-    machines = [_machine(machine, timeline, families, now) for machine in problem.machines]
+    kept = [_kept(within(known[name], left), run, now) for name, run in begun.items() if name in left]
+    jobs = kept + waiting_jobs(Links(problem, schedule, begun, known, left, now), ends)
+    jobs = with_charges_kept(problem, machines, jobs, begun, now)
     options = {name: run.way.option for name, run in begun.items()}
     options |= {job.name: job.option for job in schedule.jobs if job.name in reported and job.name in begun}
     basis = Basis(
         schedule._replace(jobs=(*schedule.jobs, *not_run)), now, now + _slots_in(problem, freeze), options, past, peaks
     )
-    later = problem.changed(machines=machines, jobs=jobs, site=_site(problem, machines))
-    return Replanned.of(with_peaks(later, peaks), basis)
+    placed = [Placement(job.name, job.machine, job.start or 0, begun[job.name].end) for job in kept]
+    so_far = schedule._replace(jobs=placed, timeline=[span for machine in machines for span in machine.history])
+    later = with_stores(problem.changed(machines=machines, jobs=jobs), so_far, now, opening, measured)
+    return Replanned.of(with_peaks(_within_limit(later), peaks), basis)
 
 
 def carried_over(replanned: Problem, schedule: Schedule) -> Schedule:
     """A plan in the terms of the problem that `replan` has made, to start from or to compare with."""
-    jobs, kept = {job.name: job for job in replanned.jobs}, []
-    for placed in schedule.jobs:
-        job = jobs.get(placed.name)
-        if job is not None and job.start == max(placed.start, 0) and not job.options:
-            kept.append(Placement(job.name, job.machine or placed.machine, job.start, job.start + (job.duration or 0)))
-        elif job is not None:
-            kept.append(placed)
+    jobs, kept = {job.name: (job, ways) for job, ways in zip(replanned.jobs, replanned.ways, strict=True)}, []
+    machines = {machine.name: machine for machine in replanned.machines}
+    for placed in (placed for placed in schedule.jobs if placed.name in jobs):
+        job, ways = jobs[placed.name]
+        if job.start is not None and (job.start == placed.start or placed.start < 0) and len(ways) == 1:
+            machine = machines[ways[0].machine]
+            end = pieces_of(machine, job, job.start, ways[0].duration)[-1][1]
+            is_waiting = machine.capacity and placed.start >= 0  # for the longest job of its charge
+            kept.append(Placement(job.name, machine.name, job.start, max(end, placed.end or 0) if is_waiting else end))
+        else:
+            is_option = any((way.machine, way.option) == (placed.machine, placed.option) for way in ways)
+            kept.append(placed if is_option or placed.machine is None else placed._replace(option=None))
     ends = {job.name: job.end for job in kept}
     spans = _clipped(schedule.timeline, replanned.slots)
     is_whole = sum(span.end - span.start for span in spans) == replanned.slots * len(replanned.machines)
-    is_same = {span.job: span.end for span in spans if span.state == "on"} == ends
-    return Schedule(tuple(kept), tuple(spans) if is_whole and is_same else ())
+    worked = {span.job: span.end for span in spans if span.state == "on" and span.rate is None}
+    is_same = worked.items() <= ends.items() and len(worked) == len({job[1:3] for job in kept})
+    rates = {(machine.name, rate.name) for machine in replanned.machines for rate in machine.rates}
+    timeline = spans if is_whole and is_same else [span for span in spans if (span.machine, span.rate) in rates]
+    return Schedule(tuple(kept), tuple(timeline), battery=_battery_for(replanned, schedule.battery))
+
+
+def _battery_for(problem: Problem, power: Sequence[float]) -> list[float]:
+    if problem.site.battery is None:
+        return []
+    past = problem.site.battery.history
+    return [*past, *power[len(past) :], *[0.0] * problem.slots][: problem.slots]
 
 
 def earlier_for(problem: Problem, plan: Plan) -> Earlier:
@@ -146,16 +226,17 @@ def earlier_for(problem: Problem, plan: Plan) -> Earlier:
     if isinstance(plan, str | os.PathLike):
         return read_earlier(plan, problem)
     if not isinstance(plan, Outcome):
-        return Earlier(one(plan, Schedule, "plan"))
+        return Earlier(one(plan, Schedule, "plan"), levels={})
     offset, basis = _offset(problem, plan), basis_of(plan.problem)
-    schedule = with_past(Schedule(plan.jobs, plan.timeline), basis.past if basis else ())
-    return Earlier(shifted(schedule, offset), [Peak(slot + offset, power) for slot, power in peaks_of(plan)])
+    schedule = with_past(plan.schedule or Schedule(()), basis.past if basis else ())
+    peaks = [Peak(slot + offset, power) for slot, power in peaks_of(plan)]
+    return Earlier(shifted(schedule, offset), peaks, courses_of(plan, offset))
 
 
 def schedule_for(problem: Problem, plan: Schedule | Outcome) -> Schedule:
     if not isinstance(plan, Outcome):
         return one(plan, Schedule, "plan")
-    return shifted(Schedule(plan.jobs, plan.timeline), _offset(problem, plan))
+    return shifted(plan.schedule or Schedule(()), _offset(problem, plan))
 
 
 def _offset(problem: Problem, plan: Outcome) -> int:
@@ -199,19 +280,20 @@ def _clipped(timeline: Sequence[Span], end: int) -> list[Span]:
     return [span._replace(start=max(span.start, 0), end=min(span.end, end)) for span in inside]
 
 
-def _kept(job: Job, run: Begun, after: list[str]) -> Job:
+def _kept(job: Job, run: Begun, now: int) -> Job:
     if job.deadline is not None and run.end > job.deadline:
         warn(f"job {quoted(job.name)} has begun too late for its deadline, which is passed over")
         job = replace(job, deadline=None)
-    return replace(fixed(job, run.way, run.start), after=after)
+    done = sum(max(min(last, 0) - first, 0) for first, last in run.pieces)
+    start = next(max(first, 0) for first, last in run.pieces if last > 0)
+    rest = replace(fixed(job, run.way, -done), start=start, pauses=job.pauses or bool(run.pauses))
+    return replace(rest, after=job.after, waits=job.waits) if run.start >= now else rest
 
 
-def _waiting(job: Job, now: int, after: list[str]) -> Job:
-    return replace(job, release=max(job.release or 0, now) or None, after=after)
-
-
-def _machine(machine: Machine, timeline: list[Span], families: dict[str, str | None], now: int) -> Machine:
-    own = lane_until(machine, timeline, now)
+def _machine(
+    machine: Machine, timeline: list[Span], families: dict[str, str | None], begun: Mapping[str, Begun], now: int
+) -> Machine:
+    own, runs = lane_until(machine, timeline, now), [run for run in begun.values() if run.way.machine == machine.name]
     worked = [span.job for span in own if span.start < 0 and span.job]
     initial = initial_state(machine, own, families.get(worked[-1]) if worked else machine.initial.family)
     changeovers = [change for change in machine.changeovers if change.source != _CHANGING]
@@ -220,20 +302,22 @@ def _machine(machine: Machine, timeline: list[Span], families: dict[str, str | N
         following = next((span.job for span in own if span.start == last.end), None)
         changeovers.append(Changeover(_CHANGING, families.get(following or ""), last.end, last.power))
         initial = replace(initial, family=_CHANGING)
-    elif last and ((last.state == "on" and _runs_on(own, last)) or (last.state == "changeover" and last.end == 0)):
+    elif any(run.start < 0 < run.end for run in runs) or (last and last.state == "changeover" and last.end == 0):
         initial = replace(initial, family=None)  # no changeover comes before the job that is pinned to slot 0
+    history, rates = _clipped(own, now), [None, *(rate.name for rate in machine.rates)]
+    for span in (span for span in history if span.rate not in rates):
+        raise InputError(
+            f"machine {quoted(machine.name)} has run at {quoted(span.rate)}, a rate that it no longer has; add it"
+        )
+    pauses = [(max(first, 0), min(last, now)) for run in runs for first, last in run.pauses]
     return replace(
         machine,
         initial=initial,
         changeovers=changeovers,
-        history=_clipped(own, now),
-        closed=_from(machine.closed, now),
+        history=history,
+        closed=[*(pause for pause in pauses if pause[0] < pause[1]), *_from(machine.closed, now)],
         maintenance=_from(machine.maintenance, now),
     )
-
-
-def _runs_on(own: list[Span], last: Span) -> bool:
-    return any(span.job == last.job and span.end > 0 for span in own)
 
 
 def _from(ranges: Ranges, now: int) -> Ranges:
@@ -241,13 +325,18 @@ def _from(ranges: Ranges, now: int) -> Ranges:
     return [(max(first, now), last) for first, last in ranges if last > now]
 
 
-def _site(problem: Problem, machines: list[Machine]) -> Site:
+def _within_limit(problem: Problem) -> Problem:
     """A limit that has been lowered since does not hold for the past."""
     site = problem.site
     if site.power_limit is None:
-        return site
+        return problem
     drawn, limit = np.zeros(problem.slots), site.per_slot("power_limit", problem.slots)
-    for span in (span for machine in machines for span in machine.history):
+    for span in (span for machine in problem.machines for span in machine.history):
         drawn[span.start : span.end] += span.power
-    drawn += (site.per_slot("load", problem.slots) - site.per_slot("generation", problem.slots)) * (drawn > 0)
-    return replace(site, power_limit=np.maximum(limit, drawn)) if np.any(drawn > limit) else site
+    is_past = drawn > 0
+    if site.battery:
+        drawn[: len(site.battery.history)] += site.battery.history
+        is_past[: len(site.battery.history)] = True
+    drawn += (site.per_slot("load", problem.slots) - site.per_slot("generation", problem.slots)) * is_past
+    is_over = np.any(drawn > limit + 1e-9)
+    return problem.changed(site=replace(site, power_limit=np.maximum(limit, drawn))) if is_over else problem

@@ -1,24 +1,28 @@
 """The rows of a plan file as they stand, with their times as positions on the problem's clock."""
 
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from wattplan.base import limits
 from wattplan.base.errors import InputError, warn
-from wattplan.base.text import listed, quoted, suggestion
+from wattplan.base.text import folded, listed, quoted, suggestion
 from wattplan.files.orders.operations import job_name
 from wattplan.files.plans import record
+from wattplan.files.plans.carried.saved import Stretch, stores_in
+from wattplan.files.plans.earlier import BATTERY, Course
 from wattplan.files.problems.validation import check_format
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import Collector
 from wattplan.files.typed.grid import Grid, heads, whole_number
 from wattplan.files.typed.headers import PLANS, plain
-from wattplan.files.typed.quantities import read_time
+from wattplan.files.typed.quantities import read_number, read_time
 from wattplan.model import Problem, Span
 from wattplan.model.replanning import Peak
 from wattplan.model.schedule import STATES
-from wattplan.model.values import amount, label, whole
+from wattplan.model.values import amount, label, positive, whole
 from wattplan.tables.cells import Cell, Sheet, cell_text
 from wattplan.tables.dates import ORDERS, has_time, possible_orders, time_of_day, to_datetime
 from wattplan.tables.numbers import is_number
@@ -52,6 +56,9 @@ class Saved(NamedTuple):
     offset: int | None = None  # the problem's slot at which the plan's slot 0 lies, if their slots are equally long
     options: Mapping[str, int] = {}  # of the jobs in the timeline
     is_damaged: bool = False
+    runs: Sequence[Span] | None = None  # at a rate, as the rows of a sheet have them
+    battery: Sequence[Stretch] = ()
+    levels: Mapping[str, Course] = {}
 
 
 def _position(typed: datetime, slot: int | None, problem: Problem) -> float | None:
@@ -70,7 +77,7 @@ def json_entries(data: bytes, file: str, problem: Problem) -> tuple[list[Entry],
     tree = load_json(data, file)
     tree = tree if isinstance(tree, dict) else {"jobs": tree}
     check_format(tree, file)
-    jobs = tree.get("jobs")
+    jobs = tree.get("jobs", [] if tree.get("timeline") else None)
     lists = [jobs, *(tree.get(key) or [] for key in ("timeline", "past", "peaks"))]
     if not isinstance(jobs, list) or not all(isinstance(each, list) for each in lists) or "machines" in tree:
         raise InputError(f"{file}: is not a plan; give what `wattplan solve --out` wrote, or a sheet of start times")
@@ -82,8 +89,19 @@ def json_entries(data: bytes, file: str, problem: Problem) -> tuple[list[Entry],
         with faults.at(file, f"jobs.{at}", place=f"{file}, job {at + 1}"):
             entries.append(_json_entry(_object(row), problem))
     saved = _saved(tree, file, problem, faults)
+    with faults.at(file, place=file):
+        battery, levels = stores_in(tree, *_own_slots(tree, problem))
+        saved = saved._replace(battery=battery, levels=levels)
     faults.raise_any()
     return _anchored([_in_slots_of(entry, saved.offset or 0) for entry in entries], saved), saved
+
+
+def _own_slots(tree: dict[str, Any], problem: Problem) -> tuple[float, float]:
+    """Where a plan's slot 0 lies, and how long its slots are, in the problem's slots."""
+    if not (tree.get("battery") or tree.get("levels")) or not (problem.has_times and tree.get("start")):
+        return 0, 1
+    minutes = positive(tree.get("slot_minutes") or problem.hours * 60, "slot_minutes")
+    return _json_edge(tree, "start", problem), round(minutes / (problem.hours * 60), 9)
 
 
 def _saved(tree: dict[str, Any], file: str, problem: Problem, faults: Collector) -> Saved:
@@ -163,7 +181,7 @@ def _json_span(row: dict[str, Any], problem: Problem) -> Span | None:
         raise InputError(f"{quoted(row.get('state'))} is no state; {suggestion(str(row.get('state')), STATES)}")
     ends = [_json_edge(row, key, problem) for key in ("start", "end")]
     machine = _text(row, "machine") or problem.machines[0].name
-    about = amount(row.get("power"), "power"), _text(row, "mode"), _text(row, "job")
+    about = amount(row.get("power"), "power"), _text(row, "rate") or _text(row, "mode"), _text(row, "job")
     return None if ends[0] % 1 or ends[1] % 1 else Span(machine, row["state"], int(ends[0]), int(ends[1]), *about)
 
 
@@ -175,8 +193,16 @@ def sheet_entries(
     grid.given_order = date_order or _order_within_horizon(grid, problem)
     slots = {key: grid.read(f"{key}_slot", lambda cell: whole_number(cell, "a slot")) for key in ("start", "end")}
     options = grid.read("option", lambda cell: whole_number(cell, "an option", 1) - 1 if is_number(cell) else None)
-    entries = []
-    for number in grid.rows:
+    entries, runs, battery = [], [], []
+    for number, kind in _kinds(grid).items():
+        if kind != "job":
+            with grid.at(number, None):
+                ends = [_edge(grid, number, key, slots[key].get(number), saved, problem) for key in ("start", "end")]
+                if kind == "run":
+                    runs.append(_run(grid, number, problem, *ends))
+                else:
+                    battery.append(Stretch(ends[0], ends[1], _power(grid, number)))
+            continue
         name, operation, machine = (cell_text(grid.cell(number, key)) for key in ("name", "operation", "machine"))
         if not name:
             grid.fault(number, "name", "is empty; give the job's name, or remove the row")
@@ -192,7 +218,66 @@ def sheet_entries(
             names = (job_name(name, operation), name, cell_text(grid.cell(number, "name")))
             entries.append(Entry(names, machine or None, moments["start"], moments["end"], options.get(number)))
     grid.faults.raise_any()
+    saved = saved._replace(runs=runs, battery=[_exact(stretch, saved.battery) for stretch in battery])
     return _anchored(entries, saved), saved
+
+
+def _kinds(grid: Grid) -> dict[int, str]:
+    """What each row is. A job that is left out has no part in the plan, unless it was given a start."""
+    kinds = {}
+    for number in grid.rows:
+        kind, has_name = cell_text(grid.cell(number, "kind")).casefold(), grid.cell(number, "name") != ""
+        if kind == "left out" and grid.cell(number, "start") == grid.cell(number, "start_slot") == "":
+            continue
+        is_run = grid.cell(number, "rate") != "" and not has_name
+        kinds[number] = kind if kind in ("run", "battery") and not has_name else "run" if is_run else "job"
+    return kinds
+
+
+def _edge(grid: Grid, number: int, key: str, slot: int | None, saved: Saved, problem: Problem) -> int:
+    """Of a time and a slot that differ, the edited one is that which the column Timeline does not have."""
+    clock, slot = _sheet_moment(grid, number, key, None if slot is None else slot + (saved.offset or 0), problem)
+    if clock is None and slot is None:
+        raise InputError(f"has no {key}; give a date and a time")
+    if clock is not None and clock % 1:
+        raise InputError(f"its {key} is not on the edge of a slot; give a time such as {problem.when(int(clock))}")
+    known = {getattr(each, key) for each in (*saved.timeline, *saved.battery)} if clock != slot else set()
+    is_slot_edited = slot is not None and clock in known and slot not in known
+    return int(slot or 0) if clock is None or is_slot_edited else int(clock)
+
+
+def _run(grid: Grid, number: int, problem: Problem, start: int, end: int) -> Span:
+    machine, name = (_unguarded(cell_text(grid.cell(number, key)), grid) for key in ("machine", "rate"))
+    if end <= start:
+        raise InputError("the run does not end after it starts; mend its times, or remove the row")
+    rates = [(each.name, rate) for each in problem.machines for rate in each.rates]
+    found = [
+        (own, rate)
+        for own, rate in rates
+        if (not machine or folded(own) == folded(machine)) and (not name or folded(rate.name) == folded(name))
+    ]
+    found = [(own, rate) for own, rate in found if (own, rate.name) == (machine, name)] or found
+    if len(found) > 1 or not (found or (machine and name)):
+        raise InputError("does not tell which run it is; give its machine and its rate")
+    return (
+        Span(found[0][0], "on", start, end, found[0][1].power, found[0][1].name)
+        if found
+        else Span(machine, "on", start, end, 0.0, name)
+    )
+
+
+def _power(grid: Grid, number: int) -> float:
+    power = read_number(grid.cell(number, "power"), grid.mark("power"))
+    if power is None:
+        raise InputError("the battery has no power; give its kW under Power, below 0 while it discharges")
+    return power
+
+
+def _exact(stretch: Stretch, recorded: Sequence[Stretch]) -> Stretch:
+    """The sheet's figures are rounded."""
+    at = bisect_left(recorded, (stretch.start,))
+    is_same = at < len(recorded) and recorded[at][:2] == stretch[:2] and abs(recorded[at].power - stretch.power) < 1e-5
+    return recorded[at] if is_same else stretch
 
 
 def _recorded(grid: Grid, problem: Problem) -> Saved:
@@ -204,7 +289,16 @@ def _recorded(grid: Grid, problem: Problem) -> Saved:
     if not any(cells):
         return Saved()
     found = record.read_record(cells)
-    return _saved(found.tree, grid.file, problem, grid.faults)._replace(is_damaged=not found.is_whole)
+    battery, corners = [], defaultdict(list)
+    with grid.at(None, None):
+        for row in found.tree.get("battery", ()):
+            start, end = (_json_edge(row, key, problem) for key in ("start", "end"))
+            battery.append(Stretch(int(start), int(end), row["power"]))
+        for row in found.tree.get("levels", ()) if found.is_whole else ():
+            corners[row["mode"] or BATTERY].append((_json_edge(row, "start", problem), row["power"]))
+    levels = {key: Course(*zip(*sorted(points), strict=True)) for key, points in corners.items()}
+    saved = _saved(found.tree, grid.file, problem, grid.faults)
+    return saved._replace(is_damaged=not found.is_whole, battery=sorted(battery), levels=levels)
 
 
 def _order_within_horizon(grid: Grid, problem: Problem) -> str | None:
@@ -230,7 +324,9 @@ def _table(sheets: list[Sheet], file: str) -> Grid:
     found = []
     for sheet in [sheet for sheet in sheets if sheet.name == "Jobs"] or sheets:
         tops = [(top, PLANS.columns(row)) for top, row in heads(sheet)]
-        tops = [(top, keys) for top, keys in tops if "name" in keys and {"start", "start_slot"} & set(keys)]
+        tops = [
+            (top, keys) for top, keys in tops if {"name", "rate"} & set(keys) and {"start", "start_slot"} & set(keys)
+        ]
         found += [(sheet, *max(tops, key=lambda each: len(each[1])))] if tops else []
     if not found:
         raise InputError(f'{file}: has no columns of job names and start times; head them "Job" and "Start"')

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from operator import ne
+from typing import Any
 
 import numpy as np
 
 from wattplan.base import limits
-from wattplan.base.text import listed
-from wattplan.checker import check
+from wattplan.base.text import listed, quoted
+from wattplan.checker import Verdict, check
 from wattplan.checker.bill import Supply
 from wattplan.files.plans.replanning import carried_over
-from wattplan.model import Job, Option, Outcome, Placement, Problem, Schedule, Way
+from wattplan.model import Job, Machine, Option, Outcome, Placement, Problem, Schedule, Way
 from wattplan.model.replanning import Changes, Move, basis_of
 from wattplan.model.values import amount
 
@@ -19,9 +21,54 @@ Places = dict[str, Placement]
 
 
 def with_move_cost(problem: Problem, earlier: Schedule, cost: float) -> Problem:
-    """Each job of the earlier plan costs that much more if its start or its machine changes."""
+    """Each job of the earlier plan costs that much more if its start or its machine changes.
+
+    So does each hour in which a machine runs at another rate than it was to, or stands instead, or the reverse.
+    """
     cost, old = amount(cost, "move cost"), _places(carried_over(problem, earlier))
-    return _charged(problem, old, dict.fromkeys(old, cost)) if cost else problem
+    if not cost:
+        return problem
+    return _with_planned_rates(
+        _charged(problem, old, dict.fromkeys(old, cost)), earlier, problem.slots, cost * problem.hours
+    )
+
+
+def _rates(problem: Problem, plan: Schedule, until: int) -> dict[str, list[str | None]]:
+    """Each machine's rate in the slots before `until` that the plan covers."""
+    slots = min(max((span.end for span in plan.timeline), default=0), until, problem.slots)
+    rates: dict[str, list[str | None]] = {each.name: [None] * max(slots, 0) for each in problem.machines if each.rates}
+    known = {(machine.name, rate.name) for machine in problem.machines for rate in machine.rates}
+    for span in (span for span in plan.timeline if (span.machine, span.rate) in known):
+        for slot in range(max(span.start, 0), min(span.end, slots)):
+            rates[span.machine][slot] = span.rate
+    return rates
+
+
+def _with_planned_rates(problem: Problem, earlier: Schedule, until: int, cost: float) -> Problem:
+    rates = {name: own for name, own in _rates(problem, earlier, until).items() if own}
+    machines = [replace(m, planned=rates[m.name], move_cost=cost) if m.name in rates else m for m in problem.machines]
+    return problem.changed(machines=machines) if rates else problem
+
+
+def _changed_runs(problem: Problem, earlier: Schedule, plan: Schedule, until: int) -> dict[str, int]:
+    """For how many slots each machine runs otherwise than it was to."""
+    new = _rates(problem, plan, until)
+    counts = {name: sum(map(ne, old, new[name])) for name, old in _rates(problem, earlier, until).items()}
+    return {name: count for name, count in counts.items() if count}
+
+
+def _with_runs_held(problem: Problem, plan: Schedule, until: int) -> Problem:
+    """Machines with rates do as the plan says before `until`. A history binds no rule, so check what comes of it."""
+
+    def held(machine: Machine) -> Machine:
+        since = max((span.end for span in machine.history), default=0)
+        own = (span for span in plan.timeline if span.machine == machine.name)
+        spans = [span._replace(start=max(span.start, since), end=min(span.end, until, problem.slots)) for span in own]
+        return replace(machine, history=[*machine.history, *(span for span in spans if span.start < span.end)])
+
+    if not any(machine.rates for machine in problem.machines):
+        return problem
+    return problem.changed(machines=[held(machine) if machine.rates else machine for machine in problem.machines])
 
 
 def _places(schedule: Schedule) -> Places:
@@ -58,7 +105,7 @@ def _pinned(job: Job, ways: tuple[Way, ...], placed: Placement) -> Job | None:
     if not here or job.start not in (None, placed.start) or placed.start < max(job.release or 0, 0):
         return None
     options = [Option(way.machine, way.duration, way.power) for way in here]
-    return replace(job, start=placed.start, options=options if len(here) < len(ways) else job.options)
+    return replace(job, start=placed.start, skip_cost=None, options=options if len(here) < len(ways) else job.options)
 
 
 def _not_before(problem: Problem, names: set[str], slot: int) -> Problem:
@@ -69,13 +116,19 @@ def _not_before(problem: Problem, names: set[str], slot: int) -> Problem:
 def _dearer_than_any_plan(problem: Problem) -> float:
     """More than the costs of two plans can differ by."""
     supply, slots, most = Supply(problem), problem.slots, 0.0
+    rates = np.abs(supply.price) + np.abs(supply.feed_in) + supply.kilograms * supply.carbon_price
     for machine in problem.machines:
-        moves = [part for mode in machine.modes for part in (mode, mode.start_up, mode.shut_down)]
+        moves: list[Any] = [part for mode in machine.modes for part in (mode, mode.start_up, mode.shut_down)]
+        moves += [*machine.rates, *(warm for mode in machine.modes for warm in mode.warm_starts)]
         jobs = [np.max(way.power) for ways in problem.ways for way in ways if way.machine == machine.name]
         power = max(machine.idle_power, *jobs, *(part.power for part in (*moves, *machine.changeovers)))
-        rates = np.abs(supply.price) + np.abs(supply.feed_in) + supply.kilograms * supply.carbon_price
         most += power * (rates.sum() + problem.site.demand_charge) + np.full(slots, machine.labour_cost).sum()
-        most += machine.start_cost * (len(problem.jobs) + 1)
+        most += machine.start_cost * (len(problem.jobs) + 1 + slots * bool(machine.rates)) + machine.move_cost * slots
+    if battery := problem.site.battery:
+        most += battery.power * (
+            2 * rates.sum() + 2 * problem.site.demand_charge + battery.wear_cost * slots * problem.hours
+        )
+    most += sum(job.skip_cost or 0 for job in problem.jobs) + problem.site.makespan_cost * slots * problem.hours
     most += sum(job.move_cost + job.late_cost * max(slots - (job.due or 0), 0) for job in problem.jobs)
     return float(most) + 1
 
@@ -98,82 +151,115 @@ def replanned(problem: Problem, earlier: Schedule, solve: Solve, time_limit: flo
     """The best plan that keeps the frozen stretch, with its changes."""
     names = {job.name for job in problem.jobs}
     gone = [job for job in earlier.jobs if job.name not in names and (job.end is None or job.end > 0)]
-    earlier = carried_over(problem, earlier)
+    whole, earlier = earlier, carried_over(problem, earlier)
     basis, old = basis_of(problem), _places(earlier)
     until = basis.frozen_until if basis and basis.frozen_until > basis.now else None
     reserve = min(time_limit / 10, 3)  # for pricing the plan that moves nothing
     searches = _Searches(solve, time_limit - reserve)
-    outcome = searches.run(problem, earlier) if until is None else _frozen(problem, earlier, until, searches)
-    if outcome.cost is not None:
+    outcome = searches.run(problem, earlier) if until is None else _frozen(problem, whole, until, searches)
+    if outcome.cost is not None and outcome.schedule is not None:
         moved = tuple(
             Move(old[job.name], job, until is not None and min(old[job.name].start, job.start) < until)
             for job in outcome.jobs
             if job.name in old and _has_moved(old[job.name], job)
         )
         new = tuple(job for job in outcome.jobs if job.name not in old)
+        dropped = [old[name] for name in outcome.skipped if name in old]
+        runs = _changed_runs(problem, whole, outcome.schedule, problem.slots)
         searches.time_limit = searches.seconds + reserve
-        can_keep, kept = _keeping(problem, earlier, searches) if moved else (True, outcome.cost)
-        changes = Changes(moved, new, tuple(gone), can_keep, kept, None if kept is None else kept - outcome.cost, until)
-        outcome = replace(outcome, changes=changes, notes=(*outcome.notes, *_notes(problem, changes)))
+        can_keep, kept = _keeping(problem, whole, searches) if moved or dropped or runs else (True, outcome.cost)
+        saving = None if kept is None else kept - outcome.cost
+        changes = Changes(moved, new, (*gone, *dropped), can_keep, kept, saving, until)
+        forced = _changed_runs(problem, whole, outcome.schedule, until or 0)
+        outcome = replace(outcome, changes=changes, notes=(*outcome.notes, *_notes(problem, changes, runs, forced)))
     return replace(outcome, seconds=searches.seconds, interrupted=searches.interrupted)
 
 
-def _keeping(problem: Problem, earlier: Schedule, searches: _Searches) -> tuple[bool | None, float | None]:
+def _keeping(problem: Problem, whole: Schedule, searches: _Searches) -> tuple[bool | None, float | None]:
     """Whether there is a plan that moves nothing, and its cost."""
+    earlier = carried_over(problem, whole)
     held = _held(problem, _places(earlier))
     if held is None:
         return False, None
-    kept = searches.run(held, earlier)
+    last_run = max((span.end for span in whole.timeline if span.rate), default=0)
+    kept = searches.run(_with_runs_held(held, whole, last_run), earlier)
+    if kept.schedule and last_run and not _verdict(problem, kept.schedule).ok:
+        return False, None
     return {"infeasible": False, "unknown": None}.get(kept.status, True), kept.cost
 
 
-def _frozen(problem: Problem, earlier: Schedule, until: int, searches: _Searches) -> Outcome:
-    """No job leaves its place before `until`, and none of the later ones comes forward, unless there is no plan."""
+def _frozen(problem: Problem, whole: Schedule, until: int, searches: _Searches) -> Outcome:
+    """No job or run leaves its place before `until`, and no later job comes forward, unless there is no plan."""
+    earlier = carried_over(problem, whole)
     old = _places(earlier)
     early = {name: job for name, job in old.items() if job.start < until}
     later = old.keys() - early.keys()
     strict = _held(_not_before(problem, later, until), early)
+    strict = strict and _with_runs_held(strict, whole, until)
     outcome = strict and searches.run(strict, earlier, 1 / 3)
-    if strict and outcome and outcome.schedule:
-        return _for(problem, outcome if outcome.status == "optimal" else searches.run(strict, outcome.schedule))
+    if strict and outcome and outcome.schedule and _verdict(problem, outcome.schedule).ok:
+        better = outcome if outcome.status == "optimal" else searches.run(strict, outcome.schedule)
+        return _for(problem, better if better.schedule and _verdict(problem, better.schedule).ok else outcome)
     # A move is now dearer than anything else, so the cheapest plan is one with the fewest.
-    dear = _dearer_than_any_plan(problem)
-    costs = dict.fromkeys(early, min(dear, limits.MAGNITUDE))
-    fewest = searches.run(_charged(_not_before(problem, later, until), old, costs), earlier, 1 / 2)
+    dear = min(_dearer_than_any_plan(problem), limits.MAGNITUDE)
+    steady = _with_planned_rates(_dear_to_skip(problem, early, dear), whole, until, dear)
+    fewest = searches.run(_charged(_not_before(steady, later, until), old, dict.fromkeys(early, dear)), earlier, 1 / 2)
     if fewest.schedule is None and later:
-        costs = dict.fromkeys(old, min(dear, limits.MAGNITUDE))
-        fewest = searches.run(_charged(problem, old, costs), earlier, 1 / 2)
+        fewest = searches.run(_charged(steady, old, dict.fromkeys(old, dear)), earlier, 1 / 2)
     if fewest.schedule is None or fewest.cost is None:
         return replace(fewest, problem=problem)
     new = _places(fewest.schedule)
-    stay = {name: new[name] for name in early if not _has_moved(old[name], new[name])}
-    least = _held(_not_before(problem, {name for name in later if new[name].start >= until}, until), stay)
-    outcome = searches.run(least or problem, fewest.schedule)
+    stay = {name: new[name] for name in early if name in new and not _has_moved(old[name], new[name])}
+    behind = {name for name in later if name not in new or new[name].start >= until}
+    least = _held(_not_before(problem, behind, until), stay)
+    outcome = searches.run(_with_runs_held(least or problem, fewest.schedule, until), fewest.schedule)
+    is_found = outcome.schedule is not None and _verdict(problem, outcome.schedule).ok
     gap = fewest.cost - (fewest.lower_bound or 0)
-    found = _for(problem, outcome if outcome.schedule else fewest)
-    if outcome.schedule and not gap:
+    found = _for(problem, outcome if is_found else fewest)
+    if is_found and not gap:
         return found
     # Other moves might have been fewer or cheaper.
     return replace(found, status="feasible", lower_bound=(found.cost or 0) - gap)
 
 
+def _dear_to_skip(problem: Problem, early: Places, dear: float) -> Problem:
+    """To leave a job out is to move it too."""
+    jobs = [
+        replace(job, skip_cost=min(job.skip_cost + dear, limits.MAGNITUDE))
+        if job.name in early and job.skip_cost is not None
+        else job
+        for job in problem.jobs
+    ]
+    return problem.changed(jobs=jobs)
+
+
+def _verdict(problem: Problem, plan: Schedule) -> Verdict:
+    return check(problem, plan._replace(jobs=[job._replace(option=None) for job in plan.jobs]))
+
+
 def _for(problem: Problem, outcome: Outcome) -> Outcome:
     """An outcome of the problem with more pins, as one of the problem itself."""
-    verdict = check(problem, Schedule([job._replace(option=None) for job in outcome.jobs], outcome.timeline))
-    if outcome.schedule is not None and not verdict.ok:
+    verdict = _verdict(problem, outcome.schedule or Schedule(()))
+    if not verdict.ok:
         raise RuntimeError(f"wattplan made a plan that its checker rejects, which is a bug: {verdict.faults[0]}")
     return replace(outcome, problem=problem, schedule=verdict.schedule, bill=verdict.bill)
 
 
-def _notes(problem: Problem, changes: Changes) -> list[str]:
+def _notes(problem: Problem, changes: Changes, runs: dict[str, int], forced_runs: dict[str, int]) -> list[str]:
     """What the shop floor has to be told."""
-    moved = [move.name for move in changes.moved]
-    told = f"Moved since the earlier plan: {listed(moved)}." if moved else "No job of the earlier plan has moved."
+    moved, told = [move.name for move in changes.moved], []
+    if problem.jobs or not any(machine.rates for machine in problem.machines):
+        told += [
+            f"Moved since the earlier plan: {listed(moved)}." if moved else "No job of the earlier plan has moved."
+        ]
     for title, jobs in ("New", changes.new), ("Gone", changes.gone):
-        told += f" {title}: {listed(job.name for job in jobs)}." if jobs else ""
-    notes = [told + " The earlier plan cannot be kept as it is." * (changes.can_keep is False)]
+        told += [f"{title}: {listed(job.name for job in jobs)}."] * bool(jobs)
+    if any(machine.rates for machine in problem.machines):
+        times = ", ".join(f"{quoted(name)} for {problem.how_long(slots)}" for name, slots in runs.items())
+        told += [f"Running otherwise than in the earlier plan: {times}." if runs else "All runs are as they were."]
+    notes = [" ".join(told) + " The earlier plan cannot be kept as it is." * (changes.can_keep is False)]
     if changes.frozen_until is not None:
-        forced = [move.name for move in changes.moved if move.forced]
+        forced = [*(move.name for move in changes.moved if move.forced), *forced_runs]
         notes.append(f"The plan is frozen until {problem.when(changes.frozen_until)}, which counts as a rule.")
         notes[-1] += f" These had to move all the same: {listed(forced)}." if forced else ""
     return notes

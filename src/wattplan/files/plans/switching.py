@@ -28,21 +28,21 @@ class Switch(NamedTuple):
     action: str
 
 
-def saved_timeline(sheets: list[Sheet], jobs: Sequence[Placement], problem: Problem, file: str) -> list[Span]:
+def saved_timeline(sheets: list[Sheet], plan: Schedule, problem: Problem, file: str) -> list[Span]:
     """Empty where there is no such list, or where it no longer fits the jobs or the problem."""
     sheet = next((sheet for sheet in sheets if sheet.name == "Switching"), None)
     if sheet is None:
         return []
     switches = _switches(sheet, problem)
-    if switches is not None and _runs_agree(switches, jobs):
+    if switches is not None and _runs_agree(switches, plan.jobs):
         # The checker holds a machine to its history, and so fills each gap as the list has it.
         machines = [
             replace(machine, history=[*_between_jobs(machine, switches[machine.name], problem), *machine.history])
             for machine in problem.machines
         ]
-        if found := check(problem.changed(machines=machines), Schedule(jobs)).schedule:
+        if found := check(problem.changed(machines=machines), plan).schedule:
             return list(found.timeline)
-    if check(problem, Schedule(jobs)).ok:
+    if check(problem, plan).ok:
         warn(f"{file}: its switching list no longer fits; the jobs were taken, and the time between them worked out")
     return []
 
@@ -95,9 +95,9 @@ def _slots(cell: Cell, problem: Problem, margin: int) -> set[int]:
 
 
 def _runs_agree(switches: dict[str, list[Switch]], jobs: Sequence[Placement]) -> bool:
-    runs = [(name, row) for name, rows in switches.items() for row in rows if row.action == "Run job"]
+    runs = [(name, row) for name, rows in switches.items() for row in rows if row.action in ("Run job", "Run charge")]
     begins = {(name, slot) for name, row in runs for slot in row.starts}
-    return len(runs) == len(jobs) and all((job.machine, job.start) in begins for job in jobs)
+    return len(runs) == len({job[1:3] for job in jobs}) and all((job.machine, job.start) in begins for job in jobs)
 
 
 def _between_jobs(machine: Machine, switches: list[Switch], problem: Problem) -> Iterator[Span]:
@@ -109,7 +109,9 @@ def _between_jobs(machine: Machine, switches: list[Switch], problem: Problem) ->
         if row.action == "Keep idling":
             spans = [Span(machine.name, "idle", start, end, machine.idle_power)]
         elif row.action == "Start up":
-            spans = [Span(machine.name, "start_up", start, end, mode.start_up.power, mode.name)]
+            powers = {each.power for each in mode.warm_starts if each.duration == end - start}
+            powers |= {mode.start_up.power} if not powers or mode.start_up.duration == end - start else set()
+            spans = [Span(machine.name, "start_up", start, end, min(powers), mode.name)] * (len(powers) == 1)
         elif row.action in modes:
             mode = modes[row.action]
             spans = [

@@ -53,10 +53,9 @@ def to_problem(document: Document, *, start: Typed = None, end: Typed = None, da
     machines, jobs = with_one_spelling(machines, jobs, horizon.notes)
     site = _site(document, horizon, unit)
     with step(name):
+        jobs, reports = without_closed(jobs, reports)
         known: dict[str, Any] = {"clock": horizon.clock, "unit": unit, "outlook": outlook, "reports": reports}
-        problem = Problem(
-            prices, machines, without_closed(jobs, reports), site=site, rules=keys.rules, **known, **plant
-        )
+        problem = Problem(prices, machines, jobs, site=site, rules=keys.rules, **known, **plant)
         for machine in keys.machines:
             problem = _with_running_job(problem, machine, horizon)
     advise(problem, has_start=bool(start or (keys.start and source)), has_end=bool(end or keys.end or not source))

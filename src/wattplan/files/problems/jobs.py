@@ -13,9 +13,9 @@ from wattplan.files.problems.plant import of_stocks
 from wattplan.files.problems.schema.jobs import JobKeys, OptionKeys, WaitKeys, linked_job
 from wattplan.files.typed.amounts import amount_in
 from wattplan.files.typed.horizon import Horizon
-from wattplan.model import Job, Option, Wait, Way
+from wattplan.model import Job, Option, Problem, Wait, Way
 from wattplan.model.knowledge import OVER, Report, Status
-from wattplan.model.values import distinct
+from wattplan.model.values import NOTHING, distinct
 
 
 def job_of(keys: JobKeys, name: str, horizon: Horizon) -> Job:
@@ -51,7 +51,7 @@ def _plant_rules(keys: JobKeys, horizon: Horizon, place: str) -> dict[str, Any]:
     for key in "takes", "makes":
         if given := getattr(keys, key):
             rules[key] = of_stocks(given, horizon, f"{place}, {key}", amount_in)
-    if waits := [_wait(link, horizon, place) for link in keys.after if isinstance(link, WaitKeys)]:
+    if waits := [wait_of(link, horizon, place) for link in keys.after if isinstance(link, WaitKeys)]:
         rules["waits"] = waits
     if keys.size is not None:
         rules["size"] = amount_in(keys.size, horizon.size_unit, f"{place}, size")
@@ -60,7 +60,7 @@ def _plant_rules(keys: JobKeys, horizon: Horizon, place: str) -> dict[str, Any]:
     return rules
 
 
-def _wait(keys: WaitKeys, horizon: Horizon, place: str) -> Wait:
+def wait_of(keys: WaitKeys, horizon: Horizon, place: str) -> Wait:
     place = f"{place}, after {quoted(keys.job)}"
     least = horizon.slots(keys.min_wait, f"{place}, min_wait")
     most = None if keys.max_wait is None else horizon.slots_within(keys.max_wait, f"{place}, max_wait")
@@ -86,16 +86,36 @@ def report_of(keys: JobKeys, job: Job, horizon: Horizon) -> Report | None:
     return status and Report(job, status, first, last)
 
 
-def without_closed(jobs: list[Job], reports: list[Report]) -> list[Job]:
-    """The jobs that are neither done nor cancelled. None of them waits for one that is."""
-    over = {report.job.name for report in reports if report.status in OVER}
-    if not over:
-        return jobs
+def without_closed(jobs: list[Job], reports: list[Report]) -> tuple[list[Job], list[Report]]:
+    """The jobs that are neither done nor cancelled. Their links to one that is go into its report."""
+    followers: dict[str | None, list[Job]] = {report.job.name: [] for report in reports if report.status in OVER}
+    if not followers:
+        return jobs, reports
     distinct((job.name for job in jobs), "jobs")
-    tell(
-        f"these jobs are done or cancelled, and are not planned: {listed(job.name for job in jobs if job.name in over)}"
-    )
-    return [job.without(over) for job in jobs if job.name not in over]
+    over = dict.fromkeys(job.name for job in jobs if job.name in followers)
+    tell(f"these jobs are done or cancelled, and are not planned: {listed(over)}")
+    for job in jobs:
+        for name in {*(wait.job for wait in job.waits), job.same_machine_as} & over.keys():
+            followers[name].append(job)
+    reports = [report._replace(followers=tuple(followers.get(report.job.name, ()))) for report in reports]
+    return [job.without(over) for job in jobs if job.name not in over], reports
+
+
+def with_links(job: Job, other: Job) -> Job:
+    """The job with the links of `other` too."""
+    waits = {wait.job: wait for wait in (*other.waits, *job.waits)}
+    same = job.same_machine_as or other.same_machine_as
+    return replace(job, after=[*job.after, *other.after], waits=[*waits.values()], same_machine_as=same)
+
+
+def linked_jobs(problem: Problem) -> dict[str, Job]:
+    """All jobs by name, with those that are over and the links to them."""
+    jobs = {job.name: job for job in problem.jobs}
+    jobs |= {report.job.name: report.job for report in problem.reports if report.status in OVER}
+    for follower in (follower for report in problem.reports for follower in report.followers):
+        if follower.name in jobs:
+            jobs[follower.name] = with_links(jobs[follower.name], follower)
+    return jobs
 
 
 def _run(keys: OptionKeys, horizon: Horizon, place: str) -> tuple[int | None, Any]:
@@ -144,5 +164,7 @@ def fixed(job: Job, way: Way, start: int) -> Job:
         release=None,
         after=(),
         waits=(),
+        same_machine_as=None,
         skip_cost=None,
+        takes=NOTHING if start < 0 else job.takes,
     )

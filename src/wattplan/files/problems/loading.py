@@ -189,7 +189,7 @@ class _Loader:
         if _is_order_list(keys.get("jobs")):
             order_list, keys["jobs"] = keys["jobs"], []
             with self.faults.at(self.name, "jobs"):
-                keys["jobs"], rows = self._orders(order_list, keys.get("machines", []), keys.get("date_order"))
+                keys["jobs"], rows = self._orders(order_list, keys)
         if isinstance(keys.get("jobs"), list):
             limits.within(len(keys["jobs"]), limits.JOBS, f"jobs in {self.name}", "plan a shorter period")
         with self.faults.at(self.name):
@@ -200,13 +200,13 @@ class _Loader:
             checked, self.name, sources, self.machine_files, rows, tuple(self.paths), self._doubt(checked.slot)
         )
 
-    def _orders(self, table: Keys, machines: list[Any], order: Any) -> tuple[list[Any], tuple[tuple[str, int], ...]]:
+    def _orders(self, table: Keys, problem: Keys) -> tuple[list[Any], tuple[tuple[str, int], ...]]:
+        from wattplan.files.orders.plant import Plant
         from wattplan.files.orders.reading import read_orders
 
-        keys = validated(OrderListKeys, {"date_order": order, **table}, self.name, ["jobs"])
-        names = list(map(_name_of, machines))
+        keys = validated(OrderListKeys, {"date_order": problem.get("date_order"), **table}, self.name, ["jobs"])
         with self.faults.at(keys.file, "jobs"):
-            rows = read_orders(self._open(keys.file), keys, names)
+            rows = read_orders(self._open(keys.file), keys, Plant.of(problem))
             return [row.keys for row in rows], tuple((keys.file, row.number) for row in rows)
         return [], ()
 

@@ -10,15 +10,13 @@ import numpy as np
 from wattplan.base.errors import InputError
 from wattplan.base.text import quoted
 from wattplan.files.problems.document import SITE_SERIES
+from wattplan.files.problems.jobs import linked_jobs
 from wattplan.files.problems.schema import FORMAT
 from wattplan.files.problems.schema.jobs import JobKeys
 from wattplan.files.typed.quantities import exact_text
 from wattplan.model import Job, Machine, Mode, Problem, State
 from wattplan.model.clock import duration_text
-from wattplan.model.knowledge import OVER
 from wattplan.tables.zones import zone
-
-_NO_MOVE_COST = "a problem file cannot hold its move_cost; write the problem without"
 
 
 def keys_of(problem: Problem) -> dict[str, Any]:
@@ -53,8 +51,6 @@ def _zone_name(start: datetime) -> str:
 
 
 def _machine(machine: Machine, hours: float) -> dict[str, Any]:
-    if machine.move_cost:
-        raise InputError(f"machine {quoted(machine.name)}: {_NO_MOVE_COST}")
     return {
         "name": machine.name,
         "power": machine.power,
@@ -73,6 +69,8 @@ def _machine(machine: Machine, hours: float) -> dict[str, Any]:
             for change in machine.changeovers
         ],
         "rates": [vars(rate) for rate in machine.rates],
+        "planned": [rate or "" for rate in machine.planned],
+        "move_cost": _hourly(machine.move_cost, hours) or None,
         "history": [
             span._asdict() | {"machine": None} | ({"mode": None, "rate": span.rate} if span.rate else {})
             for span in machine.history
@@ -91,17 +89,22 @@ def _remaining(state: State) -> dict[str, None]:
 
 
 def _jobs(problem: Problem) -> list[dict[str, Any]]:
-    over = [report.job.without(report.job.after) for report in problem.reports if report.status in OVER]
     reported = {
         job.name: {"status": None if status == "begun" else status, "actual_start": start, "actual_end": end}
-        for job, status, start, end in problem.reports
+        for job, status, start, end, _ in problem.reports
     }
-    return [_job(job, problem.hours) | reported.get(job.name, {}) for job in (*problem.jobs, *over)]
+    jobs = linked_jobs(problem)
+    known = (
+        [job.without({*job.after, job.same_machine_as or ""} - jobs.keys()) for job in jobs.values()]
+        if problem.reports
+        else problem.jobs
+    )
+    return [_job(job, problem.hours) | reported.get(job.name, {}) for job in known]
 
 
 def _job(job: Job, hours: float) -> dict[str, Any]:
     if job.move_cost:
-        raise InputError(f"job {quoted(job.name)}: {_NO_MOVE_COST}")
+        raise InputError(f"job {quoted(job.name)}: a problem file cannot hold its move_cost; write the problem without")
     keys = {key: value for key, value in vars(job).items() if key in JobKeys.model_fields}
     late_cost = None if job.due is None else _hourly(job.late_cost, hours)
     waits = {wait.job: vars(wait) for wait in job.waits}

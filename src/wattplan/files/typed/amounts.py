@@ -70,6 +70,11 @@ def _size(name: str) -> tuple[str, float]:
     return _SIZES.get(plain, (plain.removesuffix("s"), 1))
 
 
+def is_measure(unit: str) -> bool:
+    """Whether it is a mass or a volume."""
+    return _size(unit)[0] in ("mass", "volume")
+
+
 def factor(given: str, wanted: str | None, place: str) -> float:
     """How many of `wanted` are in one of `given`. A bare number is in the unit that is wanted."""
     if not given:

@@ -20,6 +20,7 @@ from wattplan.tables.zones import instant, zone
 
 T = TypeVar("T")
 HEADER_ROWS = 50
+NOTHING = ("-", "–", "—", "n/a", "N/A")
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "gesamtergebnis", "somme", "suma"}
 _SUBTOTALS = {"subtotal", "zwischensumme", "teilergebnis", "ergebnis", "soustotal"}
 _DATED = (
@@ -125,7 +126,8 @@ class Grid:
 
     @cached_property
     def _usual_mark(self) -> str | None:
-        numbers = [numeral for key in ("duration", "setup", "power", "late_cost") for numeral in self._numerals(key)]
+        keys = "duration", "setup", "power", "late_cost", "size", "skip_cost", "min_wait", "max_wait"
+        numbers = [numeral for key in keys for numeral in self._numerals(key)]
         marks = {mark for mark, other in (".,", ",.") for cell in numbers if _only(cell, mark, other)}
         return marks.pop() if len(marks) == 1 else None
 

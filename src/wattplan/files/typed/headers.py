@@ -75,6 +75,31 @@ ORDER_HEADERS = _SHARED | {
     "family": """family, product family, setup family, familie, produktfamilie, rustfamilie, rustgruppe, famille,
         familia""",
 }
+# A plant's rules. These are looked for among the columns that are left.
+PLANT_HEADERS = {
+    "min_wait": """min wait, minimum wait, least wait, min waiting time, minimum waiting time, min lag, wait at least,
+        mindestwartezeit, min wartezeit, minimale wartezeit, mindestliegezeit, min liegezeit, mindestabstand,
+        attente min, attente minimale, espera minima""",
+    "max_wait": """max wait, maximum wait, longest wait, max waiting time, maximum waiting time, max lag, wait at most,
+        hochstwartezeit, max wartezeit, maximale wartezeit, max liegezeit, maximale liegezeit, hochstabstand,
+        attente max, attente maximale, espera maxima""",
+    "directly_after": """directly after, right after, straight after, immediately after, direkt nach, unmittelbar nach,
+        juste apres, justo despues de""",
+    "same_machine_as": """same machine, same machine as, gleiche maschine, gleiche maschine wie, selbe maschine wie,
+        gleiche anlage wie, meme machine que, misma maquina que""",
+    "skip_cost": """skip cost, cost if skipped, cost if left out, cost of skipping, rejection cost, auslasskosten,
+        kosten bei auslassen, kosten bei wegfall, ablehnungskosten, cout de rejet, coste de rechazo""",
+    "pauses": """pauses, may pause, can pause, pausable, interruptible, unterbrechbar, darf pausieren, pausierbar,
+        interrumpible""",
+    "size": """size, load size, grosse, chargenanteil, taille, tamano | weight, gewicht, poids, peso, mass, masse,
+        gross weight, bruttogewicht, net weight, nettogewicht, volume, volumen""",
+    "recipe": """| recipe, program, programme, treatment, rezept, programm, ofenprogramm, behandlung, verfahren,
+        recette, receta""",
+    "needs": """needs, requires, resources, required resources, benotigt, braucht, ressourcen, hilfsmittel, besoins,
+        necesita | tools, tool, tooling, werkzeug, werkzeuge, outils, herramientas""",
+    "takes": "takes, consumes, consumption, verbraucht, verbrauch, entnahme, entnimmt, consomme, consume",
+    "makes": "makes, produces, output, yield, erzeugt, ausbringung, zugang, produce",
+}
 # These are no keys of a job, but they tell something about the row.
 ASIDE_HEADERS = {
     "product": """product, item, article, material, artikel, produkt, produit, producto, articulo,
@@ -88,6 +113,9 @@ PLAN_HEADERS = _SHARED | {
     "date": "date, start date, datum, startdatum, date de debut, fecha, fecha de inicio | day, tag, jour, dia",
     "start_slot": "start slot",
     "end_slot": "end slot",
+    "kind": "kind",
+    "rate": "rate",
+    "power": "power",
 }
 _NUMBERING = re.compile(
     r"^(?:numero|num|no|n)(?:de|d)?(?=ordre|orden|of$|comm|ped|lot|tra|op)|s?(?:number|nummer|name|n[or]|id)$"

@@ -107,6 +107,8 @@ class MachineKeys(Table):
     attended: StrictBool = key("Whether start-ups and shut-downs need an open shift too.", False)
     capacity: kind.Quantity | None = key("Jobs of one family share a charge, up to this sum of sizes.")
     rates: list[RateKeys] = key("Ways to run for a stock.", [])
+    planned: list[str] = key('An earlier plan\'s rate, or "", for each slot from the first.', [])
+    move_cost: kind.Amount = key("Money for each hour that differs from planned.", 0)
     start_cost: kind.Amount = key("Money for each start-up.", 0)
     labour_cost: Varying | None = key("Money for each hour of a job or changeover.")
     changeovers: list[ChangeoverKeys] = key("Between families of jobs.", [])

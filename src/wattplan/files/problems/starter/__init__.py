@@ -1,4 +1,4 @@
-"""A made-up problem to start from: a commented problem file, an order workbook and a week of prices."""
+"""Made-up problems to start from: a commented problem file, an order list and a week of prices."""
 
 import io
 import math
@@ -24,8 +24,11 @@ _ORDERS = (
 _WEATHER = ((98, 55), (92, 90), (112, 35), (88, 80), (84, 60), (62, 85), (54, 90))
 
 
-def starter_files() -> dict[str, bytes]:
-    """The content of each file, by its name."""
+def starter_files(plant: str = "furnace") -> dict[str, bytes]:
+    """The content of each file, by its name. Each further plant has a folder here."""
+    if plant != "furnace":
+        own = sorted((files(__name__) / plant).iterdir(), key=lambda file: file.name != PROBLEM)
+        return {**{file.name: file.read_bytes() for file in own}, PRICES: made_up_prices()}
     return {PROBLEM: (files(__name__) / PROBLEM).read_bytes(), ORDER_LIST: _workbook(), PRICES: made_up_prices()}
 
 

@@ -1,0 +1,1 @@
+"""What the past hands on under a plant's rules: links between jobs, charges, and the levels of stores."""
