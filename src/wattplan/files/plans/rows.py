@@ -1,6 +1,5 @@
 """The rows of a plan file as they stand, with their times as positions on the problem's clock."""
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -11,7 +10,7 @@ from wattplan.base.errors import InputError, warn
 from wattplan.base.text import folded, listed, quoted, suggestion
 from wattplan.files.orders.operations import job_name
 from wattplan.files.plans import record
-from wattplan.files.plans.carried.saved import Stretch, stores_in
+from wattplan.files.plans.carried.saved import Stretch, stores_in, unrounded
 from wattplan.files.plans.earlier import BATTERY, Course
 from wattplan.files.problems.validation import check_format
 from wattplan.files.typed import fields
@@ -218,7 +217,7 @@ def sheet_entries(
             names = (job_name(name, operation), name, cell_text(grid.cell(number, "name")))
             entries.append(Entry(names, machine or None, moments["start"], moments["end"], options.get(number)))
     grid.faults.raise_any()
-    saved = saved._replace(runs=runs, battery=[_exact(stretch, saved.battery) for stretch in battery])
+    saved = saved._replace(runs=runs, battery=unrounded(battery, saved.battery, problem.slots))
     return _anchored(entries, saved), saved
 
 
@@ -271,13 +270,6 @@ def _power(grid: Grid, number: int) -> float:
     if power is None:
         raise InputError("the battery has no power; give its kW under Power, below 0 while it discharges")
     return power
-
-
-def _exact(stretch: Stretch, recorded: Sequence[Stretch]) -> Stretch:
-    """The sheet's figures are rounded."""
-    at = bisect_left(recorded, (stretch.start,))
-    is_same = at < len(recorded) and recorded[at][:2] == stretch[:2] and abs(recorded[at].power - stretch.power) < 1e-5
-    return recorded[at] if is_same else stretch
 
 
 def _recorded(grid: Grid, problem: Problem) -> Saved:

@@ -35,6 +35,12 @@ def powers_of(stretches: Iterable[Stretch], slots: int) -> tuple[float, ...]:
     return tuple(powers.tolist())
 
 
+def unrounded(shown: Iterable[Stretch], recorded: Iterable[Stretch], slots: int) -> list[Stretch]:
+    """A sheet's figures are rounded. Where they were not edited, the recorded ones count."""
+    rough, exact = np.array(powers_of(shown, slots)), np.array(powers_of(recorded, slots))
+    return stretches_of(np.where(np.abs(rough - exact) < 1e-5, exact, rough).tolist())
+
+
 def corners_of(course: Course) -> list[tuple[int, float]]:
     """The points at which a level changes its pace, which tell all the others."""
     bends = np.abs(np.diff(course.values, 2)) > 1e-12 * max(np.abs(course.values).max(), 1)

@@ -58,11 +58,11 @@ def opening_levels(
     stores, levels = stores_of(problem), Levels()
     if earlier.levels is None:
         return levels
-    for key, store in stores.items():
+    for key in stores:
         if (known := earlier.levels.get(key)) and known.slots[0] <= 0:
             level = float(np.interp(0, known.slots, known.values))
             level += _moved(actual.jobs, jobs, key, 0) - _moved(earlier.schedule.jobs, jobs, key, 1)
-            levels[key] = float(np.clip(round(level, 9), 0, np.inf if store.capacity is None else store.capacity))
+            levels[key] = max(round(level, 9), 0.0)
     remedy = "give what was measured with --level"
     if untold := [key or "battery" for key in stores if key not in levels and key not in measured]:
         warn(
@@ -88,7 +88,7 @@ def with_stores(problem: Problem, past: Schedule, now: int, opening: Levels, mea
     """`past` has the begun jobs, the machines' histories and the battery's power. No limit holds for what is over."""
     if not (problem.stocks or problem.resources or problem.site.battery):
         return problem
-    stocks = [_beginning_at(stock, opening.get(stock.name)) for stock in problem.stocks]
+    stocks = [_opened(problem, stock, opening.get(stock.name, stock.initial)) for stock in problem.stocks]
     problem = problem.changed(stocks=stocks)
     inside = past._replace(jobs=[job._replace(end=min(job.end or 0, problem.slots)) for job in past.jobs])
     levels = stock_levels(problem, inside._replace(jobs=[job for job in inside.jobs if job.start <= problem.slots]))
@@ -108,6 +108,19 @@ def with_stores(problem: Problem, past: Schedule, now: int, opening: Levels, mea
     return problem.changed(stocks=stocks, resources=resources, site=site)
 
 
+def _opened(problem: Problem, stock: Stock, level: float) -> Stock:
+    """What a job has just made may be too much until the next one takes it. That much comes in during slot 0."""
+    if stock.capacity is None or level <= stock.capacity:
+        return _beginning_at(stock, level)
+    demand = np.full(problem.slots, stock.demand)
+    demand[0] -= min(level - stock.capacity, _still_to_take(problem, stock, 0)) / problem.hours
+    return replace(_beginning_at(stock, stock.capacity), demand=demand.tolist())
+
+
+def _still_to_take(problem: Problem, stock: Stock, now: int) -> float:
+    return sum(job.takes.get(stock.name, 0) for job in problem.jobs if job.start is None or job.start >= now)
+
+
 def _beginning_at(store: Store, level: float | None) -> Store:
     """What it must hold at the end stays, or the level would drift from day to day."""
     return store if level is None or level == store.initial else replace(store, initial=level, final=store.least_final)
@@ -116,7 +129,8 @@ def _beginning_at(store: Store, level: float | None) -> Store:
 def _stock(problem: Problem, stock: Stock, so_far: Floats, measured: float | None) -> Stock:
     """A level that was measured, or that has to stay within its limits, differs by a change in the past demand."""
     most, slack = np.inf if stock.capacity is None else stock.capacity, 1e-9 * max(so_far.max(), 1)
-    present = float(np.clip(so_far[-1], 0, most)) if measured is None else measured
+    room = most + _still_to_take(problem, stock, len(so_far) - 1)  # a job may start at this very boundary
+    present = float(np.clip(so_far[-1], 0, room)) if measured is None else measured
     least = _least(problem, stock, present, len(so_far) - 1) if present < stock.minimum - slack else stock.minimum
     wanted = np.append(so_far[:-1].clip(least, most), max(present, least))
     shift = np.where(np.abs(wanted - so_far) > slack, wanted - so_far, 0)
@@ -143,7 +157,8 @@ def _battery(problem: Problem, past: Schedule, now: int, opening: float | None, 
     """If its past cannot have been as planned, it counts as having rested at its present charge."""
     if problem.site.battery is None:
         return None
-    battery = _beginning_at(replace(problem.site.battery, history=()), opening)
+    battery = replace(problem.site.battery, history=())
+    battery = _beginning_at(battery, None if opening is None else min(opening, battery.capacity))
     power = np.array([*past.battery[:now], *[0.0] * now][:now]).clip(-battery.power, battery.power)
     so_far = problem.changed(site=replace(problem.site, battery=battery))
     charge = battery_charge(so_far, Schedule((), battery=np.pad(power, (0, problem.slots - now))))[: now + 1]
