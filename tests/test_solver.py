@@ -2,6 +2,7 @@
 
 import _thread
 import itertools
+import math
 import threading
 from dataclasses import replace
 from datetime import timedelta
@@ -14,8 +15,13 @@ import pytest
 import wattplan
 from tests import cases, naive
 from wattplan import Clock, InputError, Job, Machine, Mode, Placement, Problem, Schedule, Site, Transition, solver
-from wattplan.engine.machine import blocks, rewards, tree
+from wattplan.engine.core import tree
+from wattplan.engine.core.control import Control
+from wattplan.engine.core.search import Setting, Task
+from wattplan.engine.machine import blocks, rewards
 from wattplan.engine.machine import search as single
+from wattplan.engine.milp.proofs import solve_flow
+from wattplan.engine.milp.search import FlowSearch
 
 METHODS = pytest.mark.parametrize("method", ["auto", "milp"])
 
@@ -68,7 +74,7 @@ def test_like_jobs_run_in_the_order_given():
 def weak_beams(monkeypatch):
     """Leaves the work to the tree and the improver."""
     monkeypatch.setattr(single.MachineSearch, "beam", lambda *_: None)
-    monkeypatch.setattr("wattplan.engine.machine.rounds.ROUND_EFFORT", 3e6)
+    monkeypatch.setattr("wattplan.engine.core.rounds.ROUND_EFFORT", 3e6)
 
 
 def test_the_plan_does_not_depend_on_the_threads(weak_beams):
@@ -84,7 +90,7 @@ def test_the_tree_proves_what_the_labels_prove(seed, request, monkeypatch):
     best = wattplan.solve(problem)
     request.getfixturevalue("weak_beams")
     monkeypatch.setattr(tree, "MOST_BYTES", 10**9 * (seed % 2))
-    monkeypatch.setattr("wattplan.engine.machine.nodes.WIDTH", 1)
+    monkeypatch.setattr("wattplan.engine.machine.branching.WIDTH", 1)
     result = wattplan.solve(problem)
     assert (result.status, result.cost) == ("optimal", pytest.approx(best.cost))
 
@@ -175,6 +181,17 @@ def test_a_limit_that_is_missed_by_rounding_binds(method, second, cost):
     machines, jobs = [Machine("a", 66.666667), Machine("b", second)], [Job(name, 1, machine=name) for name in "ab"]
     result = wattplan.solve(Problem([10, 550, 550, 550], machines, jobs, site=Site(power_limit=100)), method=method)
     assert (result.status, result.cost) == ("optimal", pytest.approx(cost))
+
+
+def test_a_first_solution_does_not_pass_for_a_proof():
+    """HiGHS completes one by a search of its own, whose bound is that solution's cost."""
+    problem = cases.plant(0, 5, 30).changed(site=Site(demand_charge=1))
+    search = FlowSearch(Setting.of(problem), Task(Control(60)))
+    search.step()
+    first = search.cost
+    assert solve_flow(search, search.rows, search.usable, math.inf, start=search.path)
+    assert search.cost == pytest.approx(wattplan.solve(problem).cost)
+    assert search.bound <= search.cost < first - 1
 
 
 def test_prices_as_a_series_bring_their_clock():

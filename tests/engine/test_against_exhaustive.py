@@ -71,13 +71,16 @@ def test_prices_over_ten_orders_of_magnitude():
 def test_the_tree_alone(monkeypatch):
     """Tiny problems are settled before the tree, unless the stages before it are taken out."""
     monkeypatch.setattr(single.MachineSearch, "beam", lambda *_: None)
-    monkeypatch.setattr("wattplan.engine.machine.nodes.WIDTH", 1)
+    monkeypatch.setattr("wattplan.engine.machine.branching.WIDTH", 1)
     agree(lambda seed: cases.mixed(seed, jobs=4, slots=(6, 8), share=0.15), range(200))
+    monkeypatch.setattr(SmallShopSearch, "beam", lambda *_: None)
+    monkeypatch.setattr("wattplan.engine.core.rounds.ROUND_EFFORT", 3e6)
+    agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6)), range(500, 650))
 
 
 def test_the_improver_beside_the_bounds(monkeypatch):
     """Only large problems are improved while their bound is raised, unless all work counts as long."""
-    monkeypatch.setattr("wattplan.engine.machine.rounds.LONG_EFFORT", 0)
+    monkeypatch.setattr("wattplan.engine.core.rounds.LONG_EFFORT", 0)
     agree(lambda seed: cases.mixed(seed, jobs=4, slots=(6, 8), share=0.15), range(200, 350))
 
 

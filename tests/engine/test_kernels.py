@@ -20,7 +20,7 @@ from wattplan.engine.graph.tolerance import tolerance_of
 from wattplan.engine.kernels import ordering, packing, paths, stretches, table, timing
 from wattplan.engine.kernels.data import ints, total_work
 from wattplan.engine.machine import sequence
-from wattplan.engine.machine.nodes import Branching
+from wattplan.engine.machine.branching import MachineBranching
 
 GO = np.zeros(1, np.bool_)
 SEEDS = pytest.mark.parametrize("seed", range(12))
@@ -135,7 +135,7 @@ def test_labels_find_the_optimum_or_bound_it(seed, width):
 @SEEDS
 def test_pairs_keep_an_optimal_plan_and_no_repeats(seed):
     case = tiny(seed)
-    graph = Branching(case.network, tolerance_of(*Setting.of(case.problem)), GO).paired(case.dag, 10_000)
+    graph = MachineBranching(case.network, tolerance_of(*Setting.of(case.problem)), GO).paired(case.dag, 10_000)
     least = math.inf
     for path in map(list, all_paths(graph)):
         runs = case.network.runs(graph.origin[path])

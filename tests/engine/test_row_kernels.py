@@ -15,7 +15,7 @@ from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.arcs import sums_of
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.rows import Rows
-from wattplan.engine.kernels import dispatch, pricing, tallies
+from wattplan.engine.kernels import bfgs, dispatch, pricing, tallies
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.shop.duals import Duals
 
@@ -80,8 +80,8 @@ def test_the_direction_is_that_of_the_full_update(seed):
     for step, fall in zip(steps[2:], falls[2:], strict=True):
         turn = np.eye(6) - np.outer(step, fall) / (step @ fall)
         inverse = turn @ inverse @ turn.T + np.outer(step, step) / (step @ fall)
-    memory = pricing.Memory(steps[[3, 4, 2]], falls[[3, 4, 2]])
-    assert pricing.direction(memory, 5, slope, np.ones(6), pace, 1.0) == pytest.approx(inverse @ slope)
+    memory = bfgs.Memory(steps[[3, 4, 2]], falls[[3, 4, 2]])
+    assert bfgs.direction(memory, 5, slope, np.ones(6), pace, 1.0) == pytest.approx(inverse @ slope)
 
 
 def test_the_ascent_reaches_the_linear_programme(seed):

@@ -12,7 +12,6 @@ from tests import cases, naive
 from wattplan import solver
 from wattplan.engine import explain
 from wattplan.engine.core.control import Control
-from wattplan.engine.core.relaxation import bound_of
 from wattplan.engine.core.search import Setting, Task
 from wattplan.engine.graph.plans import path_of
 from wattplan.engine.kernels import timing
@@ -76,13 +75,14 @@ def test_prices_give_true_bounds_on_the_plans_and_on_each_arc(draw):
         if best == math.inf or any(step.riders for step in search.network.steps):
             continue
         sides = TwoSides(search.rows, search.usable)
-        duals = Duals(search.rows, sides.tallies, sides.graph)
+        duals = Duals(search.rows, sides.tallies, sides.machines, sides.chains)
         for heat in search.first_heat() * 0.2 ** np.arange(4):
             list(duals.climb(heat, 15, lambda: math.inf))
-            assert bound_of(duals.reduced()) <= best + 1e-6
-        gaps.append((best - bound_of(duals.reduced())) / search.tolerance.scale)
+            assert duals.bound(1e-12) <= best + 1e-6
+        gaps.append((best - duals.bound(1e-12)) / search.tolerance.scale)
         if search.path is not None:
-            assert sides.bounds(duals.reduced())[search.path].max() <= search.cost + 1e-6
+            assert sides.bounds(duals)[search.path].max() <= search.cost + 1e-6
+            assert sides.bounds(duals).min() == near(duals.bound(1e-12))  # the graph is the twin of the chains
     assert min(gaps) < 0.01
 
 
@@ -102,7 +102,7 @@ def test_annealing_keeps_true_accounts_and_finds_the_optimum(draw):
         if search.path is None or not search.layout or search.problem.site.battery:
             continue
         annealer, path = Annealer(search.layout, search.control.flag, 0), None
-        for better in annealer.cycle(search.network.runs(search.path), lambda made: made / 4000, hot=3):
+        for better in annealer.cycle(search.network.runs(search.path), lambda made: made / 4000):
             path = path if better is None else better
         cost, site = search.cost_of(path), search.problem.site
         paid = site.demand_charge * search.layout.loads.least_peak

@@ -54,6 +54,11 @@ class SeparateSearch(Search):
                 self._add_up()
                 yield
 
+    def close(self) -> None:
+        super().close()
+        for part in self.parts:
+            part.close()
+
     def _add_up(self) -> None:
         parts = self.parts
         self.method = ", ".join(dict.fromkeys(part.method for part in parts))

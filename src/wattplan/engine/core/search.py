@@ -103,8 +103,12 @@ class Search(ABC):
             self.exhausted = True
         except MemoryError:
             self.exhausted = self.control.short_of_memory = True
-        if self.finished:  # the stages refer back to the search, and would hold its arrays until the next collection
-            self._stages = iter(())
+        if self.finished:
+            self.close()
+
+    def close(self) -> None:
+        """The stages refer back to the search, and would hold its arrays and threads until the next collection."""
+        self._stages = iter(())
 
     def run(
         self,
@@ -118,6 +122,7 @@ class Search(ABC):
             self.step()
             while not (self.finished or until()):
                 self.step()
+            self.close()
 
         if self.begins_quickly:  # most such problems are then solved, and a thread would cost more than they do
             self.control.shielded(self.step)

@@ -9,7 +9,7 @@ from subprocess import DEVNULL, PIPE, Popen
 # For each group: what this process asks for first, and what the other one takes on, in the order of need.
 GROUPS = (
     (("unroll", "timing"), ("paths", "table", "packing", "labels")),
-    (("tallies", "dispatch", "pricing", "joint"), ("anneal",)),
+    (("tallies", "dispatch", "pricing", "bfgs", "joint"), ("anneal",)),
 )
 ONE_MACHINE = *GROUPS[0][0], *GROUPS[0][1]
 IS_SECOND = "WATTPLAN_COMPILES_AHEAD"

@@ -132,7 +132,7 @@ def _changes(shop: Shop) -> int:
 def _try(shop: Shop, move: Annotated[Any, MOVE], allowance: float) -> None:
     """Makes a move, and takes it back unless it costs at most `allowance` more."""
     trial, account, state = shop.trial, shop.account[0], shop.trial.state[0]
-    state.touched, state.queued, state.shunned = 0, 0, -1
+    state.touched, state.queued, state.shunned, state.budget = 0, 0, -1, min(move.budget, len(trial.queue))
     state.failed = state.hit_start = state.hit_end = False
     cost, overdraft, above, before, uses = account.cost, account.overdraft, account.above, _weighed(shop), 0
     account.cost -= _makespan(shop)

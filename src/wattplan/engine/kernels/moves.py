@@ -10,7 +10,8 @@ from wattplan.engine.kernels.jit import Ints, Records, helper, record, routine
 MOST_PUSHES = 4  # of one job in one move; more mean that the jobs push each other in a circle
 SLIDE, SLIDE_BLOCK, SWAP, SWAP_CHAINS, REINSERT, REBRIDGE, LEAVE_OUT = range(7)
 # `reach` is in slots, or for a swap in places; 0 is any. With `leaps`, a linked job passes its neighbours unpushed.
-MOVE = record(sort=int, reach=int, leaps=bool, effort=float, gain=float)
+# It fails once it has moved more jobs than its `budget`.
+MOVE = record(sort=int, reach=int, leaps=bool, budget=int, effort=float, gain=float)
 TRIAL = record(touched=int, queued=int, budget=int, shunned=int, hit_start=bool, hit_end=bool, failed=bool)
 
 Entry = Annotated[Any, ENTRY]

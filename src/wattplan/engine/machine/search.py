@@ -4,21 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wattplan.engine.core import tree
 from wattplan.engine.core.dispatching import Dispatcher
 from wattplan.engine.core.relaxation import Beam, beam, bound_of, most_labels, through
+from wattplan.engine.core.rounds import RoundSearch
 from wattplan.engine.core.search import Setting
+from wattplan.engine.core.tree import Ledger
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.plans import path_of
 from wattplan.engine.graph.rows import Rows
 from wattplan.engine.kernels import paths, timing
 from wattplan.engine.kernels.data import ints, part_of
 from wattplan.engine.kernels.jit import Floats, Ints
-from wattplan.engine.machine import blocks, sequence, tree
+from wattplan.engine.machine import blocks, sequence
+from wattplan.engine.machine.branching import MachineBranching
 from wattplan.engine.machine.closed_forms import closed_form
 from wattplan.engine.machine.improve import Improver
-from wattplan.engine.machine.nodes import Branching, Ledger
-from wattplan.engine.machine.rewards import PricedWork, Rewards, first_rewards, price_work
-from wattplan.engine.machine.rounds import RoundSearch
+from wattplan.engine.machine.rewards import PricedWork, Rewards, first_rewards, price_work, rising_rewards, turn_effort
 from wattplan.engine.milp.flow import like_machines
 from wattplan.engine.milp.proofs import growing_cores
 from wattplan.engine.rules.jobs.links import Links
@@ -123,12 +125,19 @@ class MachineSearch(RoundSearch):
             self._narrow_beam()
         yield
         self.improver = Improver(self.demand, stop)
-        for turn, rewards in enumerate(self.rising_rewards(start)):
+        for turn, rewards in enumerate(self._rising_rewards(start)):
             self.rewards = max(self.rewards, rewards, key=lambda found: found.bound)
             self.raise_bound(rewards.bound)
             if turn % 3 == 0:
                 self._narrow_beam()
             yield
+
+    def _rising_rewards(self, start: Floats) -> Iterator[Rewards]:
+        dag, demand = self.network.dag, self.network.kinds.demand
+        plan = ints([]) if self.path is None else self.path
+        turns = rising_rewards(dag, demand, start, plan, lambda: self.cutoff, self.control.flag)
+        while rewards := self.beside_improver(lambda: next(turns, None), turn_effort(dag, demand)):
+            yield rewards
 
     def _narrow_beam(self) -> None:
         if not self.finished and (found := self.beam(4)):
@@ -138,7 +147,7 @@ class MachineSearch(RoundSearch):
     def _prove(self) -> Iterator[None]:
         yield from self._retiming(self.first_beams())
         self.method, self.improver = "branch and bound", Improver(self.demand, self.control.flag)
-        branching = Branching(self.network, self.tolerance, self.control.flag)
+        branching = MachineBranching(self.network, self.tolerance, self.control.flag)
         root = tree.root_of(self.network.dag, self._through() < self.cutoff, self.rewards.values, self.rewards.bound)
         yield from self._retiming(self.rounds(branching, root))
 

@@ -105,7 +105,7 @@ class Programme:
         for option in (options | strict if effort.strict else options).items():
             highs.setOptionValue(*option)
         if start is not None:
-            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+            _begin_with(highs, start)
         highs.cbMipImprovingSolution.subscribe(lambda event: found(np.array(event.data_out.mip_solution)))
         highs.cbMipInterrupt.subscribe(lambda event: proved(event.data_out.mip_dual_bound / factor))
         for callback in highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt:
@@ -120,6 +120,19 @@ class Programme:
         elif status == HighsModelStatus.kInfeasible:
             proved(math.inf)
         return status in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible)
+
+
+def _begin_with(highs: Any, start: Floats) -> None:
+    """HiGHS would complete a part of a solution by itself, but report the bound of that search as the whole one's."""
+    model, count = highs.getLp(), len(start)
+    columns, lower, upper = np.arange(count, dtype=np.int32), model.col_lower_[:count], model.col_upper_[:count]
+    highs.changeColsBounds(count, columns, start, start)
+    Worker(highs.run).result()
+    solution = highs.getSolution()
+    highs.changeColsBounds(count, columns, np.array(lower), np.array(upper))
+    highs.clearSolver()
+    if solution.value_valid:
+        highs.setSolution(solution)
 
 
 def _spread(values: ArrayLike, count: int) -> Floats:

@@ -14,6 +14,7 @@ from wattplan.engine.kernels import paths
 from wattplan.engine.kernels.jit import Ints
 from wattplan.engine.milp.columns import completed
 from wattplan.engine.milp.proofs import solve_flow
+from wattplan.engine.rules import Skips, Windows
 from wattplan.model import Schedule
 
 
@@ -60,7 +61,7 @@ class RowSearch(PathSearch):
             self.offer(path_of(network, self.task.start_from))
         dispatcher = Dispatcher(self.rows)
         self.offer_back_to_back(dispatcher.back_to_back(self.task.keep_order))
-        if self.earliest is None and not self.control.stopped:
+        if self.earliest is None and (self.setting.rule(Windows) or self.setting.rule(Skips)):
             self.offer_back_to_back(dispatcher.by_urgency())
 
 

@@ -41,10 +41,12 @@ KEPT = (
     Storage,
 )
 MOST_CELLS = 20_000_000  # of the bridges' tables: 400 MB
-HOT, COLD = 0.4, 0.015  # of what a job's place can change in its cost: hotter is a random walk, and colder is frozen
-MILD, STERN = 0.7, 2.0  # the fine for a job's overdraft in one slot, in that unit; under it plans end up infeasible
+HOT, COLD = 0.8, 0.02  # of what a job's place can change in its cost: hotter is a random walk, and colder is frozen
+MILD, STERN = 0.5, 1.5  # the fine for a job's overdraft in one slot, in that unit; under it plans end up infeasible
+LATE = 0.6  # from this share of a cycle on, the fine rises until plans keep the limits
 PEAK_SLOTS = 30, 10  # the stand-in for the peak is the load of this rank, at first and at last
-POWER, FLOOR, BUDGET, LATE, RISE = 0.5, 0.05, 40, 0.6, 40
+BUDGETS = 12, 80  # jobs that a move may push: few are quick, and many are needed where time is tight
+MOST_MOVES = 12_000  # for each job: a longer cycle gains less than another one does
 SLICE = 20_000  # moves between two looks at the clock, or a few hundredths of a second
 
 
@@ -56,7 +58,13 @@ def fits(layout: Layout) -> bool:
     return 0 < len(layout.bridging.unlike) * layout.network.span <= MOST_CELLS
 
 
+def slice_of(layout: Layout) -> int:
+    return min(SLICE, 20 * len(layout.choices.jobs) + 100)
+
+
 class Annealer:
+    is_usable = True
+
     def __init__(self, layout: Layout, stop: Flags, seed: int) -> None:
         self.layout, self.stop, self.rng = layout, stop, np.random.default_rng(seed)
         costs, ways = layout.choices.places["cost"], layout.choices.ways
@@ -76,29 +84,33 @@ class Annealer:
         """Each move gets time by how much it has lately changed the cost for its effort, and a little in any case."""
         moves = self.moves
         yields = moves["gain"] / (moves["effort"] + 1) + 1e-300
-        shares = np.cumsum((yields / yields.max()) ** POWER + FLOOR)
+        shares = np.cumsum((yields / yields.max()) ** 0.5 + 0.05)
         self.draws[:] = np.searchsorted(shares, (np.arange(len(self.draws)) + 0.5) * shares[-1] / len(self.draws))
         moves["gain"] *= 0.9
         moves["effort"] *= 0.9
 
-    def cycle(self, runs: Ints, progress: Callable[[int], float], hot: float = HOT) -> Iterator[Ints | None]:
+    def cycle(
+        self, runs: Ints, progress: Callable[[int], float], is_repair: bool = False, begin: float = 0.0
+    ) -> Iterator[Ints | None]:
         """Pauses after each slice, now and then with its best plan. `progress` goes from 0 to 1 with the moves."""
         shop, made, told, sternness = self.layout.shop(runs, self.moves, self.draws), 0, np.inf, 1.0
-        account, size = shop.account[0], min(SLICE, 50 * len(shop.best))
+        account, size = shop.account[0], slice_of(self.layout)
         account.best, account.fine = np.inf, 1e3 * self.unit
         anneal.settle(shop)
-        while account.cost < np.inf and (share := progress(made)) < 1:
-            heat = self.unit * _between(hot, COLD, share)
+        self.is_usable = account.cost < np.inf  # not if some gap needs more moves than a bridge has
+        while self.is_usable and (share := begin + (1 - begin) * progress(made)) < 1:
+            heat = self.unit * _between(HOT, COLD, share)
             account.fine = self.unit * _between(MILD, STERN, share) * sternness
             account.peak_fine = shop.loads.peak_price / _between(*PEAK_SLOTS, share)
             anneal.settle(shop)
             self._redraw()
-            shop.trial.state[0].budget = min(BUDGET, len(shop.trial.queue))
             kept = anneal.anneal(shop, size, heat, int(self.rng.integers(2**31)), self.stop)
-            step = progress(made := made + size) - share
+            step = begin + (1 - begin) * progress(made := made + size) - share
             # Late in the cycle the fine rises until plans are kept.
-            if share > LATE:
-                sternness = min(max(sternness * math.exp(min(RISE * step, 1) * (1 if kept < 0.1 else -0.5)), 1), 1e4)
+            if is_repair:
+                sternness = min(sternness * 1.3, 1e4)
+            elif share > LATE:
+                sternness = min(max(sternness * math.exp(min(40 * step, 1) * (1 if kept < 0.1 else -0.5)), 1), 1e4)
             is_due = account.best < told and (
                 int(share * 12) != int((share + step) * 12) or share + step >= 1 or told == np.inf
             )
@@ -120,7 +132,7 @@ def _moves(layout: Layout, length: float) -> Records:
     if len(choices.links):
         own += [(sort, reach, True) for sort, reach in sorts if sort in (moves.SWAP, moves.REINSERT)]
         own += [(moves.SWAP_CHAINS, reach, leaps) for reach in (1, 4, 0) for leaps in (False, True)]
-    return np.array([(*move, 0, 0) for move in own], moves.MOVE)
+    return np.array([(*move, budget, 0, 0) for move in own for budget in BUDGETS], moves.MOVE)
 
 
 def _between(first: float, last: float, share: float) -> float:

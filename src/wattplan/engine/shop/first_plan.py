@@ -14,14 +14,16 @@ class Fitting(NamedTuple):
     is_impossible: bool = False
 
 
-def fitting(rows: Rows, usable: Flags, is_over: Callable[[], bool], seed: int = 0) -> Fitting:
+def fitting(rows: Rows, usable: Flags, is_over: Callable[[], bool]) -> Fitting:
     from ortools.sat.python import cp_model
 
     model = Intervals(rows, usable)
     solver: Any = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False
-    solver.parameters.num_workers, solver.parameters.random_seed = 1, seed
+    solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 0  # the programme's relaxation tells nothing about sequences
+    solver.parameters.search_branching = cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
+    solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0  # they take longer than the search
     search = Worker(lambda: solver.solve(model.sat))
     while not search.done.wait(POLL_SECONDS):
         if is_over():

@@ -105,7 +105,6 @@ class Layout:
         size, account = len(plan), np.zeros(1, floor.ACCOUNT)
         queue, state = np.zeros(size * (2 * moves.MOST_PUSHES + 2), np.int32), np.zeros(1, moves.TRIAL)
         trial = moves.Trial(plan, plan.copy(), np.zeros(size, np.int32), queue, state)
-        state["budget"] = len(queue)
         uses = np.zeros(4 * size * int(np.diff(loads.first).max(initial=1)) + 1, floor.USE)
         loads = loads._replace(load=loads.load.copy(), roof=loads.roof.copy())
         return anneal.Shop(self.choices, self.bridges, loads, trial, account, plan.copy(), uses, sorts, draws)

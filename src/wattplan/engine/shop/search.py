@@ -2,21 +2,20 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from itertools import takewhile
+from itertools import chain, cycle, takewhile
 
 import numpy as np
 
-from wattplan.engine.core.control import POLL_SECONDS, Worker
-from wattplan.engine.core.relaxation import bound_of
+from wattplan.engine.core.control import POLL_SECONDS, Control, Worker
 from wattplan.engine.kernels import timing
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
 from wattplan.engine.milp.proofs import solve_flow
 from wattplan.engine.milp.search import RowSearch
+from wattplan.engine.rules import Generation
 from wattplan.engine.shop import annealing
-from wattplan.engine.shop.annealing import Annealer
-from wattplan.engine.shop.duals import Duals
+from wattplan.engine.shop.annealing import MOST_MOVES, Annealer
 from wattplan.engine.shop.first_plan import fitting
 from wattplan.engine.shop.layout import Layout
 from wattplan.engine.shop.two_sides import TwoSides
@@ -24,10 +23,11 @@ from wattplan.engine.shop.windows import Windows
 
 FEW_ARCS = 1500  # the integer programme solves these before anything else is set up
 CORE_ARCS = 25_000  # on more, HiGHS seldom gets past its first linear programme in half a minute
-FIRST_MOVES = 2000  # for each job, in the first cycle of the annealing
+MOST_ARCS = 300_000  # for the integer programme where there is nothing better; on more it passes 2 GB
+FIRST_MOVES = 1000  # for each job, in the first cycle of the annealing
 STEPS = 40  # of the ascent, at each temperature
-COOLING = 0.5
-BOUND_SHARE = 0.6  # of the time, at most
+COOLING = 0.6
+BOUND_SHARE = 0.95  # of the time, at most
 
 
 class ShopSearch(RowSearch):
@@ -38,9 +38,6 @@ class ShopSearch(RowSearch):
         self.method = "branch and bound"
         self.begin()
         yield
-        yield from self.general_stages()
-
-    def general_stages(self) -> Iterator[None]:
         if self.usable.sum() <= FEW_ARCS:
             self.method = "integer programme"
             if solve_flow(self, self.rows, self.usable, math.inf, 1.0):
@@ -72,39 +69,47 @@ class ShopSearch(RowSearch):
         if not any(step.riders for step in self.network.steps):
             yield from self._bounding()
         plans = self._planning(1)
-        while self.layout and self.path is not None and self.core.sum() > CORE_ARCS:
+        while not self._is_worth_a_programme():
             yield next(plans)
         cutoff, core = self.cutoff, self.core
         solve_flow(self, self.rows, core, cutoff, start=self.path)
         yield
 
+    def _is_worth_a_programme(self) -> bool:
+        """Where the annealing works, the programme is of use only if it has a chance of the proof."""
+        if not self.layout or (self.path is None and self.runs is None):
+            return bool(self.core.sum() <= (CORE_ARCS if self.layout else MOST_ARCS))
+        is_close = self.cost - self.bound < 0.02 * abs(self.cost)
+        return bool(self.core.sum() <= (CORE_ARCS if is_close else CORE_ARCS / 5))
+
     def _bounding(self) -> Iterator[None]:
         sides = TwoSides(self.rows, self.usable)
-        duals, last = Duals(self.rows, sides.tallies, sides.graph), -math.inf
+        own = self.setting.rule(Generation)
+        duals, last = sides.duals(self.rows, self.supply.bought + (own.linear if own else 0)), -math.inf
         heat, until = self.first_heat(), self.control.seconds + BOUND_SHARE * self.control.remaining
         for turn in range(30):
-            for _ in takewhile(lambda _: self.control.seconds < until, duals.climb(heat, STEPS, lambda: self.cutoff)):
-                yield
-            bound = bound_of(reduced := duals.reduced())
-            if bound > last:
-                self.arc_bounds = sides.bounds(reduced)
-                self.raise_bound(min(bound, self.cutoff))
-            is_level = turn > 5 and bound - last < 0.002 * min(self.cost - bound, 0.1 * abs(bound))
+            began = self.control.seconds
+            yield from takewhile(lambda _: self.control.seconds < until, duals.climb(heat, STEPS, lambda: self.cutoff))
+            bound = duals.bound(1e-14 * self.tolerance.scale)
+            self.raise_bound(min(bound, self.cutoff))
+            is_level = turn > 4 and bound - last < 0.005 * min(self.cost - bound, 0.1 * abs(bound))
             if is_level or self.control.seconds >= until:
-                return
-            heat, last = COOLING * heat, max(bound, last)
+                break
+            is_pressed = 4 * (self.control.seconds - began) > until - self.control.seconds
+            heat, last = COOLING ** (1 + is_pressed) * heat, max(bound, last)
             yield
+        if len(self.usable) < 2 * MOST_ARCS:
+            self.arc_bounds = sides.bounds(duals)
 
     def first_heat(self) -> float:
-        """About what a job's place can change in its cost."""
+        """A thirtieth of what a job costs. The bound falls short by about the heat for each job, but moves quicker."""
         runs = self.network.runs(self.network.dag.origin[:: len(self.usable) // 10_000 + 1])
         slots = float(self.network.step_slots[self.network.step_of[runs]].mean()) if len(runs) else 1.0
-        return 0.3 * slots * self.tolerance.scale / self.problem.slots
+        return 0.03 * slots * self.tolerance.scale / self.problem.slots
 
     def _planning(self, seed: int) -> Iterator[None]:
         if self.path is None and self.problem.jobs and not seed:
-            self.find_runs()
-            yield
+            yield from self.first_plan()
         yield from self._annealing(self.layout, seed) if self.layout else ()
         windows = Windows(self, seed)
         if self.path is None and self.runs is not None:
@@ -113,32 +118,62 @@ class ShopSearch(RowSearch):
             time.sleep(POLL_SECONDS) if self.path is None else windows.improve(self.path, self.core)
             yield
 
-    def find_runs(self) -> None:
+    def first_plan(self) -> Iterator[None]:
+        """Jobs that fit, and from there a plan in which the moves between them fit too."""
         found = fitting(self.rows, self.usable, lambda: self.finished or self.path is not None)
         if found.is_impossible:
             self.raise_bound(self.cutoff)
         elif found.runs is not None:
             self.runs = found.runs
             self.offer_back_to_back(timing.connect(self.network.dag, found.runs))
+        yield
+        if self.path is None and self.runs is not None and self.layout:
+            yield from self._repairing(
+                Annealer(self.layout, self.control.flag, 2), FIRST_MOVES * len(self.problem.jobs)
+            )
 
     def _annealing(self, layout: Layout, seed: int) -> Iterator[None]:
-        """Cycles of four times the length each, so that a good plan is at hand early. The last takes all time left."""
-        annealer, moves, seconds = Annealer(layout, self.control.flag, seed), FIRST_MOVES * len(self.problem.jobs), 0.0
-        while (runs := self.runs if self.path is None else self.network.runs(self.path)) is not None:
-            began, left = self.control.seconds, max(0.99 * self.control.remaining - 0.15, 0.05)
-            if seconds:
-                seconds = left if 4 * seconds > left / 4 or (seed and left < 100) else 4 * seconds
-            length = seconds or left
-            progress = partial(self._progress, began, length, math.inf if seconds else moves)
-            is_stuck = True
-            for path in annealer.cycle(runs, progress):
-                is_stuck = False
-                if path is not None:
-                    self.offer(path)
-                yield
-            if is_stuck:
+        annealer, moves = Annealer(layout, self.control.flag, seed), FIRST_MOVES * len(self.problem.jobs)
+        while self.path is None and (self.runs is not None or seed):
+            yield from self._repairing(annealer, moves)
+            if self.runs is not None and not annealer.is_usable:
                 return
-            seconds = max(self.control.seconds - began, 0.01)
+        for moves, seconds, begin in _cycles(len(self.problem.jobs), self.control, seed):
+            if not annealer.is_usable:
+                return
+            yield from self._cycle(annealer, partial(self._share, moves, self.control.seconds, seconds), begin)
 
-    def _progress(self, began: float, seconds: float, moves: float, made: int) -> float:
-        return max((self.control.seconds - began) / seconds, made / moves)
+    def _cycle(self, annealer: Annealer, progress: Callable[[int], float], begin: float = 0.0) -> Iterator[None]:
+        for path in (
+            annealer.cycle(self.network.runs(self.path), progress, begin=begin) if self.path is not None else ()
+        ):
+            if path is not None:
+                self.offer(path)
+            yield
+
+    def _repairing(self, annealer: Annealer, moves: int) -> Iterator[None]:
+        if self.runs is None:
+            time.sleep(POLL_SECONDS)
+            yield
+            return
+        for path in annealer.cycle(self.runs, lambda made: 1.0 if self.path is not None else made / moves, True):
+            if path is not None:
+                self.offer(path)
+            yield
+
+    def _share(self, moves: int, began: float, seconds: float, made: int) -> float:
+        return max(made / moves, (self.control.seconds - began) / seconds)
+
+
+def _cycles(jobs: int, control: Control, seed: int) -> Iterator[tuple[int, float, float]]:
+    """The most moves and seconds of each cycle, and how far into the cooling it begins.
+
+    One worker has a short cycle first, so that a good plan is at hand early. The later ones warm the best plan again,
+    by more or by less.
+    """
+    if not seed:
+        yield FIRST_MOVES * jobs, max(control.remaining / 15, 0.05), 0.0
+    for turn, begin in enumerate(chain([0.0], cycle((0.3, 0.45, 0.0, 0.15)))):
+        is_late = control.remaining < control.time_limit / 8
+        moves = MOST_MOVES * jobs * (1 + turn // 8)
+        yield moves, max(0.85 * control.remaining, 0.1), 0.6 if is_late else begin

@@ -1,29 +1,46 @@
-"""Small shops are proved by a label search over all machines at once. It takes no clock, so it can be repeated."""
+"""Small shops are proved by a label search over all machines at once, or by a tree. Neither reads a clock."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from operator import mul
 
 import numpy as np
 
-from wattplan.engine.core.relaxation import bound_of, counted, through
+from wattplan.engine.core import splits, tree
+from wattplan.engine.core.control import Control
+from wattplan.engine.core.relaxation import Beam, bound_of, counted, through
+from wattplan.engine.core.rounds import RoundSearch
 from wattplan.engine.core.search import Setting
-from wattplan.engine.kernels.data import Dag, Reduced, ints, part_of
-from wattplan.engine.kernels.jit import Ints
+from wattplan.engine.core.tree import Ledger, Node, Relaxed
+from wattplan.engine.graph.rows import Rows
+from wattplan.engine.kernels import paths
+from wattplan.engine.kernels.data import Dag, ints, part_of
+from wattplan.engine.kernels.jit import Floats, Ints
 from wattplan.engine.kernels.pricing import Priced
+from wattplan.engine.milp.columns import completed
 from wattplan.engine.rules import Generation, Links, Parts, Pauses, PowerLimit
-from wattplan.engine.shop.annealing import Annealer
+from wattplan.engine.shop.annealing import MOST_MOVES, Annealer, slice_of
 from wattplan.engine.shop.duals import Duals
 from wattplan.engine.shop.joint_beam import joint_beam, widest
 from wattplan.engine.shop.search import ShopSearch
 
-MOST_JOBS = 36  # with more, the labels do not end in a minute
-COUNTED_ARCS = 1_000_000  # the ascent on a larger graph takes longer than the labels that it saves
-MOVES = 300  # for each job, in the first cycle of the annealing
-GROWTH = 4  # of the beam's width
+MOST_JOBS = 30  # with more, neither ends in a minute, and the general search has the better bound
+ROOT_ARCS = 1_000_000  # the ascent on a larger graph takes longer than the labels that it saves
+NODE_ARCS = 60_000
+STEPS = 25  # of the ascent, at each temperature
+FIRST_MOVES = 100  # for each job, in the first cycle of the annealing: enough to drop most arcs by
+MOVE_EFFORT = 2500  # of one move of the annealing
 
 
-class SmallShopSearch(ShopSearch):
+class SmallShopSearch(ShopSearch, RoundSearch):
+    slices: Iterator[Ints | None]
+
+    @property
+    def beam_share(self) -> float:
+        """The labels end sooner where all jobs can be counted, and the tree where machines are to be chosen."""
+        return 20.0 if all(self.branching.is_tied[1:]) else 0.2
+
     @staticmethod
     def keeps(setting: Setting) -> bool:
         jobs = len(setting.problem.jobs)
@@ -33,85 +50,135 @@ class SmallShopSearch(ShopSearch):
         self.method = "branch and bound"
         self.begin()
         yield
-        self.cycles = 0
-        for path in self._anneal(MOVES * len(self.problem.jobs)):
-            self.offer(path)
-        self._terms = self.rows.all_terms
-        self.duals = Duals(self.rows, self.rows.tallies, self._priced(part_of(self.network.dag, self.usable)))
-        heat = self.first_heat()
-        yield from self._climbing(heat, (5, 25))
-        if self._count_kinds():
-            yield from self._climbing(heat * 0.1, (4, 25))
-        yield from self._beams()
-        yield from self.general_stages()
+        self.branching, self.slices = ShopBranching(self), self._slices()
+        self.root = tree.root_of(part_of(self.network.dag, self.usable), None, self.branching.duals.values, self.bound)
+        self.improve(ledger := Ledger(self.cutoff, 2 * FIRST_MOVES * MOVE_EFFORT * len(self.problem.jobs)))
+        self.take([ledger])
+        yield from self._climbing(3 * self.first_heat(), 4)
+        # Counting the jobs that are tied to a machine leaves the machines' graphs apart, as the labels need them.
+        if found := self.branching.count_kinds(self.root.base, self.root, Ledger(self.cutoff, 0), tied_only=True):
+            self.root.base, self.root.refined = found
+            yield from self._climbing(self.first_heat() / 2, 4)
+        for _ in self.first_beams():
+            yield
+        if self.path is None:
+            yield from self.first_plan()
+        root = tree.root_of(self._core(), None, self.root.duals, self.root.bound)
+        for _ in self.rounds(self.branching, replace(root, refined=self.root.refined)):
+            yield
+
+    def close(self) -> None:
+        super().close()
+        self.slices = iter(())
+
+    def _climbing(self, heat: float, turns: int) -> Iterator[None]:
+        for turn in range(turns):
+            root, ledger = self.root, Ledger(self.cutoff, 0)
+            relaxed = self.branching.relax(root.base, root, ledger, [heat * 0.3**turn])
+            root.base, root.duals, root.bound = (
+                part_of(root.base, relaxed.bounds < self.cutoff),
+                relaxed.duals,
+                relaxed.bound,
+            )
+            self.raise_bound(min(relaxed.bound, self.cutoff))
+            yield
+
+    def _core(self) -> Dag:
+        dag = self.root.base
+        return part_of(dag, through(dag, self.branching.on(dag, self.root).reduced()) < self.cutoff)
+
+    def beam(self, width: int) -> Beam | None:
+        if width > widest(self.network):
+            return None
+        dag = self._core()
+        dag = part_of(dag, through(dag, self.branching.on(dag, self.root).reduced()) < np.inf)
+        duals = self.branching.on(dag, self.root)
+        if bound_of(reduced := duals.reduced()) >= self.cutoff:
+            return Beam(ints([]), self.cutoff, 0)
+        return joint_beam(self.setting, duals, dag, reduced, self.cutoff, width, self.control.flag)
+
+    def improve(self, ledger: Ledger) -> None:
+        while ledger.effort > 0 and self.path is not None and self.layout and not self.control.stopped:
+            ledger.effort -= MOVE_EFFORT * slice_of(self.layout)
+            if (path := next(self.slices, None)) is not None:
+                ledger.plans.append(path)
+
+    def _slices(self) -> Iterator[Ints | None]:
+        """Cycles of the annealing, each from the best plan and twice as long as the last, counted in moves."""
+        moves, annealer = FIRST_MOVES, self.layout and Annealer(self.layout, self.control.flag, 0)
+        while annealer and self.path is not None:
+            yield from annealer.cycle(self.network.runs(self.path), partial(mul, 1 / moves / len(self.problem.jobs)))
+            yield None
+            moves = min(2 * moves, MOST_MOVES)
+
+
+class ShopBranching:
+    """How the tree bounds, refines and splits the plans of coupled machines."""
+
+    def __init__(self, search: SmallShopSearch) -> None:
+        self.rows, self.network, self.stop = search.rows, search.network, search.control.flag
+        self.tolerance, self.cost_of, self.heat = (
+            search.tolerance,
+            partial(_cost_of, search.rows, search.control),
+            search.first_heat(),
+        )
+        self.facts, self.demand = splits.facts_of(self.network), self.network.kinds.demand
+        self.duals = Duals(self.rows, self.rows.tallies, self._priced(self.network.dag))
+        self.is_tied = [
+            len(set(self.network.step_machine[steps].tolist())) == 1 for steps in self.network.steps_of_kind
+        ]
 
     def _priced(self, dag: Dag) -> Priced:
-        return Priced(dag, self._terms, self.network.step_of[dag.origin], self.network.start_of[dag.origin])
+        return Priced(dag, self.rows.all_terms, self.network.step_of[dag.origin], self.network.start_of[dag.origin])
 
-    def _anneal(self, moves: float) -> list[Ints]:
-        if self.path is None or not self.layout:
-            return []
-        self.cycles += 1
-        annealer = Annealer(self.layout, self.control.flag, self.cycles)
-        cycle = annealer.cycle(
-            self.network.runs(self.path), lambda made: 1.0 if self._is_called_off() else made / moves
-        )
-        return [path for path in cycle if path is not None][-1:]
+    def on(self, dag: Dag, node: Node) -> Duals:
+        return self.duals.on(self._priced(dag), node.duals)
 
-    def _is_called_off(self) -> bool:
-        return self.finished
+    def relax(self, dag: Dag, node: Node, ledger: Ledger, heats: Sequence[float] = ()) -> Relaxed:
+        duals, steps = self.on(dag, node), 0
+        if bound_of(duals.reduced()) >= ledger.cutoff:
+            return Relaxed(np.inf, node.duals, np.zeros(len(dag.tail)), np.full(len(dag.tail), np.inf))
+        gap = min(self.heat, (ledger.cutoff - node.bound) / self.tolerance.starts)
+        for heat in heats or (gap / 2, gap / 8):
+            steps += sum(1 for _ in duals.climb(heat, STEPS, lambda: -np.inf if self.stop[0] else ledger.cutoff))
+        ledger.effort -= (steps + 10) * (100_000 + 20 * len(dag.tail) + 50 * len(node.duals))
+        reduced = duals.reduced()
+        return Relaxed(bound_of(reduced), duals.values, duals.flow, through(dag, reduced))
 
-    def _climbing(self, heat: float, effort: tuple[int, int]) -> Iterator[None]:
-        for turn in range(effort[0]):
-            for _ in self.duals.climb(heat * 0.35**turn, effort[1], lambda: self.cutoff):
-                if self.finished:
-                    return
-            self._narrow()
-            yield
+    def attempt(self, dag: Dag, node: Node, flow: Floats, ledger: Ledger) -> float:
+        charged = dag._replace(cost=self.on(dag, node).reduced().cost)
+        path = dag.origin[paths.shortest(charged, np.zeros(len(self.demand.jobs)))]
+        if len(path) and (cost := self.cost_of(path)) < ledger.cutoff:
+            ledger.plans.append(path)
+            ledger.cutoff = self.tolerance.cutoff(cost)
+        return node.bound
 
-    def _narrow(self) -> Reduced:
-        """Drops the arcs that no cheaper plan uses."""
-        dag, reduced = self.duals.graph.dag, self.duals.reduced()
-        self.raise_bound(min(bound_of(reduced), self.cutoff))
-        self.duals.graph = self._priced(part_of(dag, through(dag, reduced) < self.cutoff))
-        return reduced
+    def refine(self, dag: Dag, node: Node, ledger: Ledger) -> tuple[Dag, int] | None:
+        return self.count_kinds(dag, node, ledger)
 
-    def _count_kinds(self) -> bool:
+    def count_kinds(self, dag: Dag, node: Node, ledger: Ledger, tied_only: bool = False) -> tuple[Dag, int] | None:
         """Counts the jobs of one kind after another along the paths, for as long as the graph stays small.
 
-        Once a machine's jobs are all counted, its paths are true plans of that machine. Jobs with a choice of machine
-        are not counted, since the labels need the machines' graphs apart.
+        Once a machine's jobs are all counted, its paths are true plans of that machine. Bit 0 stands for all work.
         """
-        before, network = self.duals.graph, self.network
-        for kind, steps in list(enumerate(network.steps_of_kind))[1:]:
-            dag, jobs = self.duals.graph.dag, network.kinds.demand.jobs
-            if len(set(network.step_machine[steps].tolist())) > 1:
+        most, marks = ROOT_ARCS if tied_only else NODE_ARCS, node.refined
+        for kind in range(all(self.is_tied[1:]), len(self.is_tied)):
+            if marks >> kind & 1 or (tied_only and not (kind and self.is_tied[kind])):
                 continue
-            work = ints(np.arange(len(jobs)) == kind)
-            found = None
-            if 1.5 * len(dag.tail) <= COUNTED_ARCS:
-                found = counted(
-                    dag, work, int(jobs[kind]), self.duals.reduced(), self.cutoff, COUNTED_ARCS, self.control.flag
-                )
+            if 1.5 * len(dag.tail) > most or self.stop[0]:
+                break
+            work = ints(np.arange(len(self.is_tied)) == kind) if kind else self.demand.work
+            ledger.effort -= 300_000 + 150 * len(dag.tail)
+            reduced = self.on(dag, node).reduced()
+            found = counted(dag, work, int(work @ self.demand.jobs), reduced, ledger.cutoff, most, self.stop)
             if found is None:
                 break
-            self.duals.graph = self._priced(found)
-        return self.duals.graph is not before
+            dag, marks = found, marks | 1 << kind
+        return None if marks == node.refined else (dag, marks)
 
-    def _beams(self) -> Iterator[None]:
-        """Ever wider. Beside each, the annealing gets about the same effort."""
-        width, effort = 16, 0.0
-        while width <= widest(self.network):
-            self._narrow()
-            if self.finished:
-                yield
-            dag, reduced, cutoff = self.duals.graph.dag, self.duals.reduced(), self.cutoff
-            beam = partial(joint_beam, self.setting, self.duals, dag, reduced, cutoff, width, self.control.flag)
-            moves = GROWTH * effort / 3000
-            jobs: list[Callable[[], Any]] = [beam, partial(self._anneal, moves)] if moves > 1e4 else [beam, list]
-            found, plans = self.control.together(jobs) if moves > 1e4 else (beam(), [])
-            for path in found.path, *plans:
-                self.offer(path)
-            self.raise_bound(min(found.bound, self.cutoff))
-            width, effort = GROWTH * width, found.effort
-            yield
+    def splits(self, dag: Dag, node: Node, flow: Floats) -> list[splits.Split]:
+        return splits.candidates(dag, self.demand, self.facts.of(dag), flow, 1)
+
+
+def _cost_of(rows: Rows, control: Control, path: Ints) -> float:
+    return completed(rows, path, control)[0]

@@ -2,9 +2,11 @@
 
 A machine chooses its moves, and when to be busy with any job. A chain of linked jobs chooses their ways and starts, and
 keeps each job once and each of its links. That leaves few rows to price: for each machine and slot, "it is busy if and
-only if a job runs on it", and the rules' own. At the best prices the bound is about that of the linear programme.
+only if a job runs on it", and the rules' own. At the best prices the bound is about that of the linear programme. That
+lets a fraction of a machine work for a fraction of a start-up, so further rows ask for a whole one for each job.
 """
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +16,14 @@ from wattplan.engine.graph.kinds import Link
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.rows import Rows, Tally, terms_of
 from wattplan.engine.graph.steps import Edge
-from wattplan.engine.kernels.data import Reduced, ints
+from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Flags, Floats
-from wattplan.engine.kernels.pricing import Priced
+from wattplan.engine.kernels.pricing import Chains, Priced
 from wattplan.engine.kernels.tallies import Terms
 from wattplan.engine.kernels.unroll import Steps, unroll
 from wattplan.engine.milp.flow import ranges, tallies_in_rows
+from wattplan.engine.shop.duals import Duals
+from wattplan.model.history import COLD
 
 WIDEST_WAIT = 48  # slots; a chain has an arc for each length of a wait, so a wider one is priced instead
 
@@ -39,10 +43,11 @@ class TwoSides:
         self.network = network = rows.network
         self._usable, self._nodes, self._lanes = usable, 0, dict[tuple[int, int, int], Tally]()
         self._steps = list[tuple[_Nodes, _Nodes, int, int, int]]()  # tail, head, first start, the network's step, jobs
-        self._costs = list[Floats]()
+        self._costs, self._cold = list[Floats](), dict[int, Tally]()
         chains, self.kept = _chains(network), set[Link]()
         for machine in range(len(network.machines)):
             self._add_machine(machine)
+        moves, hub = len(self._steps), self._nodes
         for chain in chains:
             self._add_chain(chain)
         in_rows = tallies_in_rows(rows)
@@ -51,8 +56,13 @@ class TwoSides:
             for tally in rows.tallies[1:]
             if tally.link not in self.kept and (tally in in_rows or np.isfinite([tally.lower, tally.upper]).any())
         ]
-        self.graph = self._unrolled(rows)
-        self.tallies += self._lanes.values()
+        self._lay_out(rows)
+        self.machines, self.chains = self._unrolled(moves, hub + 1), self._chains_from(moves, hub)
+        self.tallies += self._own_tallies
+
+    @property
+    def _own_tallies(self) -> list[Tally]:
+        return [*self._lanes.values(), *self._cold.values()]
 
     def _add(self, tail: _Nodes, head: _Nodes, first: int, costs: Floats, step: int = -1, jobs: int = 1) -> int:
         self._steps.append((tail, head, first, step, jobs))
@@ -72,6 +82,8 @@ class TwoSides:
                 shortest[self._lane(at)] = min(shortest.get(self._lane(at), network.span), network.steps[at].slots)
         source, states = self._nodes, network.states + len(shortest)
         self._nodes += 1 + network.span * states
+        kinds = len(network.kinds.all) + 1
+        unstarted = Tally("unstarted", np.full(kinds, -np.inf), np.zeros(kinds))  # a job here, less the starts
 
         def nodes(state: int, slots: int = 0) -> _Nodes:
             return _Nodes(source + 1 + state, states).later(slots)
@@ -79,7 +91,10 @@ class TwoSides:
         for at in (at for at in own if not network.steps[at].kind):
             step, head = network.steps[at], int(network.step_head[at])
             ends = nodes(int(network.step_tail[at])), nodes(head, step.slots) if head >= 0 else _Nodes(self._nodes, 0)
-            self._add(*ends, step.first, self._own_costs(at), at)
+            added = self._add(*ends, step.first, self._own_costs(at), at)
+            unstarted.add(added, Edge(0, 0), Edge(kinds, 0), -step.starts)
+        if network.machines[machine].initial.state in COLD and not network.machines[machine].history:
+            self._cold[machine] = unstarted
         for busy, (lane, least) in enumerate(shortest.items(), network.states):
             _, ready, done = lane
             self._lanes[lane] = tally = Tally("busy", *np.zeros((2, network.span - 1)))
@@ -91,12 +106,13 @@ class TwoSides:
         network = self.network
         return int(network.step_machine[at]), int(network.step_tail[at]), int(network.step_head[at])
 
-    def _layer(self, first: int, last: int, is_waiting: bool) -> _Nodes:
-        layer = _Nodes(self._nodes + 1 - first)
+    def _layer(self, first: int, last: int) -> _Nodes:
         self._nodes += last - first + 1
-        if is_waiting:
-            self._add(layer, layer.later(1), first, np.zeros(last - first))
-        return layer
+        return _Nodes(self._nodes - last)
+
+    def _starts(self, kind: int) -> tuple[int, int]:
+        steps = (self.network.steps[at] for at in self.network.steps_of_kind[kind])
+        return _span([(step.first, int(step.last)) for step in steps])
 
     def _add_chain(self, chain: list[Link]) -> None:
         """Each link leads to a job, the first from kind 0. Like jobs are one job that counts for all."""
@@ -107,7 +123,7 @@ class TwoSides:
             steps = network.steps_of_kind[link.later]
             can_stop = kinds[link.later - 1].is_optional
             skips = [*skips, (tail, *arrivals)] if can_stop else []
-            starts = _span([(network.steps[at].first, int(network.steps[at].last)) for at in steps])
+            starts = self._starts(link.later)
             if link.earlier:
                 tail = self._waited(link, tail, arrivals, starts)
             wait = onward.least if onward else 0
@@ -118,6 +134,8 @@ class TwoSides:
                 step, jobs = network.steps[at], len(kinds[link.later - 1].jobs)
                 added = self._add(tail, head.later(slots), step.first, jobs * self._own_costs(at), at, jobs)
                 self._lanes[self._lane(at)].add(added, Edge(0), Edge(step.slots), jobs)
+                if unstarted := self._cold.get(int(network.step_machine[at])):
+                    unstarted.add(added, Edge(link.later, 0), Edge(link.later + 1, 0))
             tail = head
         self._nodes += 1
         for layer, first, last in skips:
@@ -125,46 +143,70 @@ class TwoSides:
 
     def _arrival(self, link: Link, arrivals: tuple[int, int]) -> _Nodes:
         """Where the earlier job has ended and the least wait is over. Without a longest, the later starts here too."""
-        if _has_longest(link):
-            return self._layer(*arrivals, False)
-        steps = (self.network.steps[at] for at in self.network.steps_of_kind[link.later])
-        return self._layer(*_span([arrivals, *((step.first, int(step.last)) for step in steps)]), True)
+        return self._layer(*(arrivals if _has_longest(link) else _span([arrivals, self._starts(link.later)])))
 
     def _waited(self, link: Link, arrival: _Nodes, arrivals: tuple[int, int], starts: tuple[int, int]) -> _Nodes:
         if link.most is None or _has_longest(link):
             self.kept.add(link)
         if link.most is None or not _has_longest(link):
+            first, last = _span([arrivals, starts])
+            self._add(arrival, arrival.later(1), first, np.zeros(last - first))
             return arrival
-        layer = self._layer(*starts, False)
+        layer = self._layer(*starts)
         for slots in range(link.most - link.least + 1):
             first, last = max(arrivals[0], starts[0] - slots), min(arrivals[1], starts[1] - slots)
             self._add(arrival, layer.later(slots), first, np.zeros(max(last - first + 1, 0)))
         return layer
 
-    def _unrolled(self, rows: Rows) -> Priced:
+    def _lay_out(self, rows: Rows) -> None:
         table = ints([(*tail, *head, first, step, jobs) for tail, head, first, step, jobs in self._steps]).T.copy()
         tail, tail_stride, head, head_stride, first, self._origin, self._jobs = table
         place = ints(np.cumsum([0, *map(len, self._costs)]))
         steps = Steps(tail, head, tail_stride, head_stride, np.zeros_like(tail), first, place)
-        dag, step_of, start_of, _ = unroll(steps, np.concatenate(self._costs), self._nodes + 1)
+        self._all = Chains(steps, np.concatenate(self._costs), self._terms(rows), self._nodes + 1)
         self._costs.clear()
-        return Priced(dag, self._terms(rows), step_of, start_of)
+
+    def _unrolled(self, count: int, nodes: int) -> Priced:
+        """The graph of the first steps."""
+        steps, costs, terms, _ = self._all
+        dag, step_of, start_of, _ = unroll(steps._replace(tail=steps.tail[:count]), costs[: steps.place[count]], nodes)
+        return Priced(dag, terms, step_of, start_of)
+
+    def _chains_from(self, first: int, hub: int) -> Chains:
+        steps, costs, terms, nodes = self._all
+        own = Steps(*(field[first:] for field in steps))
+        own = own._replace(tail=own.tail - hub, head=own.head - hub, place=own.place - own.place[0])
+        return Chains(own, costs[steps.place[first] :], terms._replace(first=terms.first[first:]), nodes - hub)
 
     def _terms(self, rows: Rows) -> Terms:
-        """The terms of the network's steps, and those of the lanes after them."""
+        """The terms of the network's steps, and those of the own tallies after them."""
         (first, terms), origin = rows.terms(self.tallies), self._origin
         counts = np.where(origin >= 0, np.diff(first)[origin], 0)
         own, steps = terms[ranges(first[origin], counts)], np.repeat(np.arange(len(origin)), counts)
         own["weight"] *= self._jobs[steps]
-        lane_first, lanes = terms_of(list(self._lanes.values()), len(origin), sum(map(len, self.tallies)))
+        lane_first, lanes = terms_of(self._own_tallies, len(origin), sum(map(len, self.tallies)))
         steps = np.append(steps, np.repeat(np.arange(len(origin)), np.diff(lane_first)))
         order, both = np.argsort(steps, kind="stable"), np.empty(len(steps), terms.dtype)
         both[: len(own)], both[len(own) :] = own, lanes
         return Terms(ints(np.searchsorted(steps[order], np.arange(len(origin) + 1))), both[order])
 
-    def bounds(self, reduced: Reduced) -> Floats:
+    def duals(self, rows: Rows, prices: Floats) -> Duals:
+        network, powers = self.network, defaultdict[Tally, list[tuple[float, int]]](list)
+        for at, step in enumerate(network.steps):
+            if step.kind and not step.edges:
+                powers[self._lanes[self._lane(at)]] += [(piece.power, piece.slots) for piece in step.pieces]
+        usual = {
+            lane: float(np.average([power for power, _ in own], weights=[slots for _, slots in own]))
+            for lane, own in powers.items()
+        }
+        duals = Duals(rows, self.tallies, self.machines, self.chains)
+        duals.shift(next((tally for tally in self.tallies if tally.name == "power"), None), usual, prices)
+        return duals
+
+    def bounds(self, duals: Duals) -> Floats:
         """For each arc of the network, a bound on the plans that use it."""
-        graph, bound, bounds = self.graph, bound_of(reduced), np.full(len(self._usable), np.inf)
+        reduced = duals.reduced(graph := self._unrolled(len(self._steps), self._nodes + 1))
+        bound, bounds = bound_of(reduced), np.full(len(self._usable), np.inf)
         own = np.flatnonzero(self._origin[graph.step_of] >= 0)
         steps, excess = graph.step_of[own], through(graph.dag, reduced)[own] - bound
         bounds[self.network.arcs(self._origin[steps], graph.start_of[own])] = bound + excess / self._jobs[steps]

@@ -17,12 +17,12 @@ class Windows:
     def __init__(self, search: RowSearch, seed: int) -> None:
         self.search, self.network, self.rng = search, search.network, np.random.default_rng(seed)
         self.ends = self.network.ends(self.network.dag.origin)
-        self.sizes = {self._stretch: float(FIRST_ARCS), self._orders: float(FIRST_ARCS)}
+        self.sizes = {Windows._stretch: float(FIRST_ARCS), Windows._orders: float(FIRST_ARCS)}
 
     def improve(self, path: Ints, keep: Flags) -> None:
         """Solves one part among the arcs to `keep`."""
-        choose = self._orders if self.network.problem.jobs and self.rng.random() < 0.3 else self._stretch
-        began, free = clock(), choose(path, keep, int(self.sizes[choose]))
+        choose = Windows._orders if self.network.problem.jobs and self.rng.random() < 0.3 else Windows._stretch
+        began, free = clock(), choose(self, path, keep, int(self.sizes[choose]))
         is_solved = self.solve(np.append(np.flatnonzero(free), path), path)
         self.sizes[choose] *= 0.7 if not is_solved else 1.3 if clock() - began < SECONDS / 2 else 1.0
         self.sizes[choose] = min(max(self.sizes[choose], 20), len(keep))

@@ -1,14 +1,66 @@
 """Branch and bound. A node is a part of a graph; the lowest bound goes first."""
 
 import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from wattplan.engine.core.splits import Split
 from wattplan.engine.kernels.data import Dag, part_of
-from wattplan.engine.kernels.jit import Flags, Floats
-from wattplan.engine.machine.nodes import Branching, Ledger, Node, Relaxed
+from wattplan.engine.kernels.jit import Flags, Floats, Ints
 
 MOST_BYTES = 600_000_000  # of open nodes; beyond it the tree dives, so that a search stays under 1 GB
+
+
+class Relaxed(NamedTuple):
+    bound: float
+    duals: Floats
+    flow: Floats
+    bounds: Floats  # for each arc, on the plans that use it
+
+
+@dataclass(order=True)
+class Node:
+    """The arcs `keep` of `base`, packed as bits. Nodes share their base until one of them refines it."""
+
+    bound: float
+    base: Dag = field(compare=False)
+    keep: np.ndarray = field(compare=False)
+    duals: Floats = field(compare=False)
+    used: Ints = field(compare=False)  # the kept arcs that have flow ...
+    flow: Floats = field(compare=False)  # ... and how much
+    depth: int = field(compare=False)
+    refined: int = field(compare=False)
+
+
+@dataclass
+class Ledger:
+    """What one worker has found and spent in one round."""
+
+    cutoff: float
+    effort: float
+    plans: list[Ints] = field(default_factory=list)  # paths of the whole network
+    bound: float = -np.inf  # on all other plans
+    called_off: bool = False
+
+
+class Branching(Protocol):
+    """What the tree needs to know about a kind of problem."""
+
+    stop: Flags
+
+    def relax(self, dag: Dag, node: Node, ledger: Ledger) -> Relaxed:
+        """Bounds a part of a node, starting from its duals."""
+
+    def attempt(self, dag: Dag, node: Node, flow: Floats, ledger: Ledger) -> float:
+        """Looks for plans, and returns a bound on all the others."""
+
+    def refine(self, dag: Dag, node: Node, ledger: Ledger) -> tuple[Dag, int] | None:
+        """A larger graph with the same plans and a tighter bound, and its new mark, if one is worth having now."""
+
+    def splits(self, dag: Dag, node: Node, flow: Floats) -> Iterable[Split]: ...
 
 
 def root_of(dag: Dag, keep: Flags | None, duals: Floats, bound: float) -> Node:

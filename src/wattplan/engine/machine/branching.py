@@ -1,11 +1,10 @@
-"""The nodes of the tree, and how they are bounded, refined and split."""
+"""How the tree bounds, refines and splits the plans of one machine."""
 
-from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from wattplan.engine.core import splits
 from wattplan.engine.core.relaxation import (
     beam,
     bound_of,
@@ -16,12 +15,12 @@ from wattplan.engine.core.relaxation import (
     through,
     written_dag,
 )
+from wattplan.engine.core.tree import Ledger, Node, Relaxed
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.tolerance import Tolerance
 from wattplan.engine.kernels import pairs, paths, timing
 from wattplan.engine.kernels.data import Dag, ints, total_work
-from wattplan.engine.kernels.jit import Flags, Floats, Ints, Table
-from wattplan.engine.machine import splits
+from wattplan.engine.kernels.jit import Flags, Floats, Table
 
 PAIRED, COUNTED = 1, 2  # the bits of `Node.refined`
 PAIRED_ARCS = 400_000  # a larger refined graph costs more to bound than its split does
@@ -30,39 +29,7 @@ PASSES = 3  # for each kind: a child starts from its parent's rewards, and needs
 WIDTH = 8  # of the beam at each node
 
 
-class Relaxed(NamedTuple):
-    bound: float
-    duals: Floats
-    flow: Floats
-    bounds: Floats  # for each arc, on the plans that use it
-
-
-@dataclass(order=True)
-class Node:
-    """The arcs `keep` of `base`, packed as bits. Nodes share their base until one of them refines it."""
-
-    bound: float
-    base: Dag = field(compare=False)
-    keep: np.ndarray = field(compare=False)
-    duals: Floats = field(compare=False)
-    used: Ints = field(compare=False)  # the kept arcs that have flow ...
-    flow: Floats = field(compare=False)  # ... and how much
-    depth: int = field(compare=False)
-    refined: int = field(compare=False)
-
-
-@dataclass
-class Ledger:
-    """What one worker has found and spent in one round."""
-
-    cutoff: float
-    effort: float
-    plans: list[Ints] = field(default_factory=list)  # paths of the whole network
-    bound: float = -np.inf  # on all other plans
-    called_off: bool = False
-
-
-class Branching:
+class MachineBranching:
     def __init__(self, network: Network, tolerance: Tolerance, stop: Flags) -> None:
         self.network, self.demand, self.tolerance, self.stop = network, network.kinds.demand, tolerance, stop
         self.facts = splits.facts_of(network)

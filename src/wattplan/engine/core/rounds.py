@@ -1,4 +1,4 @@
-"""The last stage of the search for one machine: a tree, a beam and an improver side by side."""
+"""The last stage of a search for a proof: a tree, a beam and an improver side by side."""
 
 import math
 from abc import abstractmethod
@@ -7,13 +7,10 @@ from functools import partial
 from itertools import count
 from typing import TypeVar
 
+from wattplan.engine.core import tree
 from wattplan.engine.core.paths import PathSearch
 from wattplan.engine.core.relaxation import Beam
-from wattplan.engine.kernels.data import ints
-from wattplan.engine.kernels.jit import Floats
-from wattplan.engine.machine import tree
-from wattplan.engine.machine.nodes import Branching, Ledger, Node
-from wattplan.engine.machine.rewards import Rewards, rising_rewards, turn_effort
+from wattplan.engine.core.tree import Branching, Ledger, Node
 
 ROUND_EFFORT = 1e8  # effort counts nanoseconds roughly: a round is long beside the start of a thread
 LONG_EFFORT = 3e8  # work on the bound that is long enough to be worth an improver beside it
@@ -50,13 +47,6 @@ class RoundSearch(PathSearch):
         self.take([ledger])
         return done[0]
 
-    def rising_rewards(self, start: Floats) -> Iterator[Rewards]:
-        dag, demand = self.network.dag, self.network.kinds.demand
-        plan = ints([]) if self.path is None else self.path
-        turns = rising_rewards(dag, demand, start, plan, lambda: self.cutoff, self.control.flag)
-        while rewards := self.beside_improver(lambda: next(turns, None), turn_effort(dag, demand)):
-            yield rewards
-
     def widen(self, ledger: Ledger) -> None:
         found = self.beam(self.width)
         self.width, self.beam_effort = GROWTH * self.width, found.effort if found else math.inf
@@ -87,7 +77,8 @@ class RoundSearch(PathSearch):
     def first_beams(self) -> Iterator[bool]:
         """Small problems end here."""
         while GROWTH * self.beam_effort < max(1, 2 * self.beam_share) * ROUND_EFFORT and self.width < 100_000:
-            self.widen(ledger := Ledger(self.cutoff, 0))
+            ledger = Ledger(self.cutoff, 0)
+            self.beside_improver(partial(self.widen, ledger), GROWTH * self.beam_effort)
             yield self.take([ledger])
 
     def rounds(self, branching: Branching, root: Node) -> Iterator[bool]:
