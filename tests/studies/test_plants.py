@@ -111,6 +111,13 @@ def test_a_plant_with_deliveries_alone_may_rest_between_the_periods():
     assert [line.cost for line in periods(keys, history("2024-06-03", 2, lambda _: 1))] == [2 * 10 + 22] * 2
 
 
+def test_a_habit_repeats_its_runs(tmp_path):
+    wattplan.solve(one_day(station())).save(tmp_path / "habit.json")
+    dear_nights = history("2024-06-03", 2, lambda time: 0.6 - cheap_nights(time))
+    lines = periods(station(), dear_nights, against=tmp_path / "habit.json")
+    assert [line.reference_cost for line in lines] == pytest.approx([9 * 5 + 3 * 1] * 2)
+
+
 def test_a_day_ahead_backtest_keeps_the_stocks_and_the_battery():
     keys = station({"battery": {"capacity": 4, "power": 2}})
     prices = history("2024-05-20", 16, cheap_nights)

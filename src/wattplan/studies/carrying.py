@@ -6,7 +6,6 @@ from typing import NamedTuple
 from wattplan import files
 from wattplan.files.plans.past import initial_state
 from wattplan.model import Machine, Problem, Schedule, State
-from wattplan.model.history import rest_in
 from wattplan.model.levels import battery_charge, stock_levels
 
 
@@ -77,8 +76,6 @@ def _end_states(problem: Problem, schedule: Schedule) -> tuple[State, ...]:
         found = initial_state(machine, timeline, last.get(machine.name, machine.initial.family))
         if found.rate is not None:  # its least run is over, since that holds at the horizon's end too
             return State("idle", family=found.family)
-        if found.state == "off" and _keeps_heat(machine):
-            return replace(found, rested=rest_in(machine, [s for s in schedule.timeline if s.machine == machine.name]))
         return found
 
     return tuple(map(state, problem.machines))

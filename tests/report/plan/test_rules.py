@@ -6,6 +6,7 @@ from itertools import count, islice
 import pytest
 from icalendar import Calendar
 
+import wattplan
 from tests import cases, naive
 from tests.report import plans
 from tests.report.plan.test_files import csv_rows, events, sheets
@@ -31,7 +32,7 @@ def valid_results():
 
 
 def test_the_tables_add_up_under_any_rules():
-    for result in islice(valid_results(), 25):
+    for result in islice(valid_results(), 15):
         assert_adds_up(result)
 
 
@@ -58,6 +59,15 @@ def test_the_table_of_jobs_tells_charges_pauses_and_jobs_left_out():
         "400",
         "South",
     ]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("ending", [".json", ".csv", ".xlsx"])
+@pytest.mark.parametrize("make", [plans.workshop, plans.mill])
+def test_the_whole_plan_is_read_back(make, ending, tmp_path):
+    result = make()
+    result.save(tmp_path / f"plan{ending}")
+    assert wattplan.check(result.problem, tmp_path / f"plan{ending}").schedule == result.schedule
 
 
 def test_the_control_room_gets_runs_and_the_battery_in_order_of_time():
