@@ -5,11 +5,10 @@ from collections import Counter
 
 import numba
 
-from wattplan.engine.kernels import jit, table
+from wattplan.engine.kernels import table
 
-jit.prepare()
-uncached = numba.njit(table.fill.py_func)  # a cached kernel does not show its code
-uncached.compile(table.fill.signatures[0])
+uncached = numba.njit(table.fill.function)  # a cached kernel does not show its code
+uncached.compile(table.fill.load().signatures[0])
 code = uncached.inspect_asm(uncached.signatures[0])
 packed = Counter(re.findall(r"\b(v?(?:add|min|cmp\w*)pd|f(?:add|min|cmgt)\w*)\s.*?([xyz]mm|\.2d)", code))
 for (instruction, register), count in sorted(packed.items()):

@@ -1,5 +1,6 @@
 """Sorts the jobs into kinds. Jobs of one kind can take each other's places."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -50,21 +51,24 @@ class Kinds(NamedTuple):
 
 def kinds_of(problem: Problem, traits: Iterable[Iterable[Hashable]]) -> Kinds:
     """Each of the `traits` has a value for each job. Jobs are alike if all these and their ways are."""
-    numbers: dict[Hashable, int] = {}
-    kinds, of_job, slots = list[Kind](), [], problem.slots
-    for at, alike in enumerate(zip(problem.ways, *traits, strict=True)):
-        number = numbers.setdefault(alike, len(kinds))
-        if number == len(kinds):
-            work = min(*(way.duration for way in alike[0]), slots + 1)
-            kinds.append(Kind([], problem.jobs[at], alike[0], work, 0, slots, slots))
-        kinds[number].jobs.append(at)
-        of_job.append(number + 1)
+    distinct: dict[tuple[Way, ...], int] = {}  # many jobs share one tuple of ways, which is slow to hash
+    shared = {key: distinct.setdefault(ways, key) for key, ways in {id(ways): ways for ways in problem.ways}.items()}
+    members, slots = defaultdict(list), problem.slots
+    for at, alike in enumerate(zip(map(shared.get, map(id, problem.ways)), *traits, strict=True)):
+        members[alike].append(at)
+    kinds, of_job = list[Kind](), np.zeros(len(problem.jobs), np.int32)
+    for own in members.values():
+        ways = problem.ways[own[0]]
+        kinds.append(
+            Kind(own, problem.jobs[own[0]], ways, min(*(way.duration for way in ways), slots + 1), 0, slots, slots)
+        )
+        of_job[own] = len(kinds)
     links = _links(kinds, slots)
     before: list[list[int]] = [[] for _ in range(len(kinds) + 1)]
     for link in links:
         before[link.later].append(link.earlier)
     jobs, work_of = [0, *(len(kind.jobs) for kind in kinds)], [0, *(kind.work for kind in kinds)]
-    return Kinds(kinds, ints(of_job), demand_of(jobs, work_of, before), links)
+    return Kinds(kinds, of_job, demand_of(jobs, work_of, before), links)
 
 
 def _links(kinds: list[Kind], slots: int) -> list[Link]:

@@ -11,44 +11,49 @@ from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Ints
 from wattplan.model import Placement, Schedule, Span
 
+Stretch = tuple[Step, str, int, int]  # a step that takes time, its machine, its start and how often it is repeated
+_new = tuple.__new__  # twice as quick as a named tuple's own constructor
+
 
 def schedule_of(network: Network, path: Ints) -> Schedule:
     """Like jobs take their places in the order given."""
-    stretches = {machine: _stretches(network, own) for machine, own in network.split(path).items()}
-    runs = [(start, machine, step) for machine, own in stretches.items() for step, start, _ in own if step.kind]
-    if len(stretches) > 1:
-        runs.sort(key=lambda run: run[0])
-    waiting = [iter(kind.jobs) for kind in network.kinds.all]
-    jobs, names = [], {machine: dict[int, str]() for machine in stretches}
-    for start, machine, step in runs:
-        for kind, way in (step.kind, step.way), *step.riders:
-            name = network.problem.jobs[next(waiting[kind - 1])].name
-            names[machine].setdefault(start, name)
-            jobs.append(Placement(name, machine, start, start + step.slots, way and way.option))
-    return Schedule(jobs, [span for machine, own in stretches.items() for span in _spans(machine, own, names[machine])])
+    stretches, all_jobs = _stretches(network, path), network.problem.jobs
+    waiting = [iter(jobs) for jobs in ([], *(kind.jobs for kind in network.kinds.all))]
+    runs = [at for at, stretch in enumerate(stretches) if stretch[0].kind]
+    if len(network.machines) > 1:
+        runs.sort(key=lambda at: stretches[at][2])
+    jobs, names = list[Placement](), dict[int, str]()
+    for at in runs:
+        step, machine, start, _ = stretches[at]
+        name = names[at] = all_jobs[next(waiting[step.kind])].name
+        jobs.append(_new(Placement, (name, machine, start, start + step.slots, step.way and step.way.option)))
+        for kind, way in step.riders:
+            jobs.append(Placement(all_jobs[next(waiting[kind])].name, machine, start, start + step.slots, way.option))
+    return Schedule(jobs, _spans(stretches, names))
 
 
-def _stretches(network: Network, path: Ints) -> list[tuple[Step, int, int]]:
-    """The steps of a path that take time, each with its start and how often it is repeated."""
+def _stretches(network: Network, path: Ints) -> list[Stretch]:
     path = path[network.step_slots[network.step_of[path]] > 0]
     steps = network.step_of[path]
     changes = np.ones(len(path) + 1, np.bool_)
     changes[1:-1] = (steps[1:] != steps[:-1]) | (network.dag.kind[path[1:]] > 0)
     edges = np.flatnonzero(changes)
-    chosen = [network.steps[step] for step in steps[edges[:-1]].tolist()]
-    return list(zip(chosen, network.starts(path[edges[:-1]]).tolist(), (edges[1:] - edges[:-1]).tolist(), strict=True))
+    names, firsts = [machine.name for machine in network.machines], path[edges[:-1]]
+    chosen = map(network.steps.__getitem__, steps[edges[:-1]].tolist())
+    machines = map(names.__getitem__, network.machine_of(firsts).tolist())
+    return list(zip(chosen, machines, network.starts(firsts).tolist(), np.diff(edges).tolist(), strict=True))
 
 
-def _spans(machine: str, stretches: list[tuple[Step, int, int]], names: dict[int, str]) -> list[Span]:
+def _spans(stretches: list[Stretch], names: dict[int, str]) -> list[Span]:
     spans: list[Span] = []
-    for step, first, repeats in stretches:
-        start = first
-        for at, (state, slots, power, mode) in enumerate(step.pieces, 1):  # only a step of one piece follows itself
-            end = step.edges[at].at(first) if step.edges else start + slots * repeats
-            job = names[first] if step.kind and state == "on" else None
-            if not job and spans and (spans[-1].state, *spans[-1][4:]) == (state, power, mode, None):
+    for at, (step, machine, first, repeats) in enumerate(stretches):
+        start, name, edges = first, names.get(at), iter(step.edges[1:]) if step.edges else None
+        for state, slots, power, mode in step.pieces:  # only a step of one piece can follow itself
+            end = next(edges).at(first) if edges else start + slots * repeats
+            job = name if state == "on" else None
+            if not job and start and (spans[-1].state, *spans[-1][4:]) == (state, power, mode, None):
                 start = spans.pop().start
-            spans.append(Span(machine, state, start, end, power, mode, job))
+            spans.append(_new(Span, (machine, state, start, end, power, mode, job)))
             start = end
     return spans
 

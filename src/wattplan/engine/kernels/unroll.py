@@ -1,11 +1,14 @@
 """Unrolls state graphs over time."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wattplan.engine.kernels.data import Dag
-from wattplan.engine.kernels.jit import Floats, Ints, helper, kernel
+from wattplan.engine.kernels.jit import Floats, Ints, kernel
+
+TILE = 64  # slots whose arcs are written together, so that they stay in the processor's cache
+index: Any = np.uint32  # an unsigned index spares the test for a negative one
 
 
 class Steps(NamedTuple):
@@ -30,32 +33,31 @@ class Unrolled(NamedTuple):
     arc_at: Ints  # for each place; -1 for none
 
 
-@helper
-def _tail(steps: Steps, step: int, place: int) -> int:
-    return int(steps.tail[step] + (steps.first[step] + place - steps.place[step]) * steps.tail_stride[step])
-
-
 @kernel
 def unroll(steps: Steps, costs: Floats, nodes: int) -> Unrolled:
     """An arc for each place with a finite cost. A node's arcs keep the order of their steps."""
-    first = np.zeros(nodes + 2, np.int32)
+    first, last = np.zeros(nodes + 2, np.int32), 0
     for step in range(len(steps.tail)):
-        for place in range(steps.place[step], steps.place[step + 1]):
-            first[_tail(steps, step, place) + 2] += costs[place] < np.inf
+        own, stride = costs[steps.place[step] : steps.place[step + 1]], steps.tail_stride[step]
+        node, last = steps.tail[step] + steps.first[step] * stride + 2, max(last, steps.first[step] + len(own))
+        for value in own:
+            first[index(node)] += value < np.inf
+            node += stride
     for node in range(nodes):
         first[node + 2] += first[node + 1]
     count = first[-1]
     tail, head, kind = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
     step_of, start_of, origin = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
     cost, arc_at = np.empty(count), np.empty(len(costs), np.int32)
-    for step in range(len(steps.tail)):
-        for place in range(steps.place[step], steps.place[step + 1]):
-            node, arc_at[place] = _tail(steps, step, place), -1
-            if costs[place] < np.inf:
-                arc = arc_at[place] = first[node + 1]
-                first[node + 1] += 1
-                start = steps.first[step] + place - steps.place[step]
-                tail[arc], head[arc] = node, steps.head[step] + start * steps.head_stride[step]
-                kind[arc], cost[arc], origin[arc] = steps.kind[step], costs[place], arc
-                step_of[arc], start_of[arc] = step, start
+    for tile in range(0, last + 1, TILE):
+        for step in range(len(steps.tail)):
+            shift = steps.place[step] - steps.first[step]
+            for start in range(max(tile, steps.first[step]), min(tile + TILE, steps.place[step + 1] - shift)):
+                node, place = index(steps.tail[step] + start * steps.tail_stride[step]), index(start + shift)
+                arc_at[place] = -1
+                if costs[place] < np.inf:
+                    arc = index(first[node + 1])
+                    first[node + 1], arc_at[place], origin[arc] = arc + 1, arc, arc
+                    tail[arc], head[arc] = node, steps.head[step] + start * steps.head_stride[step]
+                    kind[arc], cost[arc], step_of[arc], start_of[arc] = steps.kind[step], costs[place], step, start
     return Unrolled(Dag(first[:-1], tail, head, kind, cost, origin), step_of, start_of, arc_at)

@@ -1,6 +1,7 @@
 """Improves plans by cycles of annealing, each from a plan's jobs and from hot to cold."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -11,6 +12,8 @@ from wattplan.engine.kernels.jit import Flags, Ints, Records
 from wattplan.engine.rules import (
     DemandCharge,
     Generation,
+    GivenOrder,
+    Lines,
     Links,
     Makespan,
     Parts,
@@ -40,6 +43,7 @@ KEPT = (
     Stocks,
     Storage,
 )
+ORDERS = Lines, GivenOrder  # kept by moves that leave the order alone
 MOST_CELLS = 20_000_000  # of the bridges' tables: 400 MB
 HOT, COLD = 0.8, 0.02  # of what a job's place can change in its cost: hotter is a random walk, and colder is frozen
 MILD, STERN = 0.5, 1.5  # the fine for a job's overdraft in one slot, in that unit; under it plans end up infeasible
@@ -51,7 +55,7 @@ SLICE = 20_000  # moves between two looks at the clock, or a few hundredths of a
 
 
 def keeps(setting: Setting) -> bool:
-    return setting.only(*KEPT) and not setting.rule(Rates) and bool(setting.problem.jobs)
+    return setting.only(*KEPT, *ORDERS) and not setting.rule(Rates) and bool(setting.problem.jobs)
 
 
 def fits(layout: Layout) -> bool:
@@ -108,7 +112,7 @@ class Annealer:
             step = begin + (1 - begin) * progress(made := made + size) - share
             # Late in the cycle the fine rises until plans are kept.
             if is_repair:
-                sternness = min(sternness * 1.3, 1e4)
+                sternness = min(sternness * math.exp(min(150 * step, 1)), 1e4)
             elif share > LATE:
                 sternness = min(max(sternness * math.exp(min(40 * step, 1) * (1 if kept < 0.1 else -0.5)), 1), 1e4)
             is_due = account.best < told and (
@@ -132,7 +136,20 @@ def _moves(layout: Layout, length: float) -> Records:
     if len(choices.links):
         own += [(sort, reach, True) for sort, reach in sorts if sort in (moves.SWAP, moves.REINSERT)]
         own += [(moves.SWAP_CHAINS, reach, leaps) for reach in (1, 4, 0) for leaps in (False, True)]
+    if layout.setting.rule(Lines) or layout.setting.rule(GivenOrder):
+        own = [move for move in own if move[0] in (moves.SLIDE, moves.SLIDE_BLOCK, moves.REBRIDGE)]
+        own += [(moves.SWAP_CHAINS, 1, False)] * _is_flow_shop(layout)
     return np.array([(*move, budget, 0, 0) for move in own for budget in BUDGETS], moves.MOVE)
+
+
+def _is_flow_shop(layout: Layout) -> bool:
+    """Whether all chains of jobs take one route, on which two neighbours can change places throughout."""
+    network, (jobs, ways, links) = layout.network, layout.choices[:3]
+    if layout.setting.rule(GivenOrder) or (jobs["ways"] != 1).any() or jobs["is_optional"].any() or not len(links):
+        return False
+    machine = ways["machine"][jobs["first_way"]][layout.first_job % len(jobs)]
+    hops = Counter((machine[link.earlier], machine[link.later]) for link in network.kinds.links)
+    return len(hops) == len(set(ways["machine"])) - 1 and set(hops.values()) == set(np.bincount(ways["machine"])) - {0}
 
 
 def _between(first: float, last: float, share: float) -> float:

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from itertools import chain, cycle, takewhile
+from itertools import count, takewhile
 
 import numpy as np
 
@@ -26,7 +26,7 @@ CORE_ARCS = 25_000  # on more, HiGHS seldom gets past its first linear programme
 MOST_ARCS = 300_000  # for the integer programme where there is nothing better; on more it passes 2 GB
 FIRST_MOVES = 1000  # for each job, in the first cycle of the annealing
 STEPS = 40  # of the ascent, at each temperature
-COOLING = 0.6
+COOLING = 0.6  # quicker, and the prices are left behind
 BOUND_SHARE = 0.95  # of the time, at most
 
 
@@ -77,7 +77,7 @@ class ShopSearch(RowSearch):
 
     def _is_worth_a_programme(self) -> bool:
         """Where the annealing works, the programme is of use only if it has a chance of the proof."""
-        if not self.layout or (self.path is None and self.runs is None):
+        if not self.layout or self.path is None:
             return bool(self.core.sum() <= (CORE_ARCS if self.layout else MOST_ARCS))
         is_close = self.cost - self.bound < 0.02 * abs(self.cost)
         return bool(self.core.sum() <= (CORE_ARCS if is_close else CORE_ARCS / 5))
@@ -110,7 +110,9 @@ class ShopSearch(RowSearch):
     def _planning(self, seed: int) -> Iterator[None]:
         if self.path is None and self.problem.jobs and not seed:
             yield from self.first_plan()
-        yield from self._annealing(self.layout, seed) if self.layout else ()
+        # Where the annealing may not change the order, one worker leaves it for the windows.
+        if self.layout and not (seed and any(isinstance(rule, annealing.ORDERS) for rule in self.rules)):
+            yield from self._annealing(self.layout, seed)
         windows = Windows(self, seed)
         if self.path is None and self.runs is not None:
             windows.solve(np.append(self.runs, np.flatnonzero(self.usable & (self.network.dag.kind == 0))), None)
@@ -119,7 +121,6 @@ class ShopSearch(RowSearch):
             yield
 
     def first_plan(self) -> Iterator[None]:
-        """Jobs that fit, and from there a plan in which the moves between them fit too."""
         found = fitting(self.rows, self.usable, lambda: self.finished or self.path is not None)
         if found.is_impossible:
             self.raise_bound(self.cutoff)
@@ -127,39 +128,35 @@ class ShopSearch(RowSearch):
             self.runs = found.runs
             self.offer_back_to_back(timing.connect(self.network.dag, found.runs))
         yield
-        if self.path is None and self.runs is not None and self.layout:
-            yield from self._repairing(
-                Annealer(self.layout, self.control.flag, 2), FIRST_MOVES * len(self.problem.jobs)
-            )
 
     def _annealing(self, layout: Layout, seed: int) -> Iterator[None]:
-        annealer, moves = Annealer(layout, self.control.flag, seed), FIRST_MOVES * len(self.problem.jobs)
-        while self.path is None and (self.runs is not None or seed):
-            yield from self._repairing(annealer, moves)
-            if self.runs is not None and not annealer.is_usable:
-                return
+        annealer = Annealer(layout, self.control.flag, seed)
+        yield from self._repairing(annealer)
         for moves, seconds, begin in _cycles(len(self.problem.jobs), self.control, seed):
             if not annealer.is_usable:
                 return
             yield from self._cycle(annealer, partial(self._share, moves, self.control.seconds, seconds), begin)
 
     def _cycle(self, annealer: Annealer, progress: Callable[[int], float], begin: float = 0.0) -> Iterator[None]:
-        for path in (
-            annealer.cycle(self.network.runs(self.path), progress, begin=begin) if self.path is not None else ()
-        ):
+        if self.path is not None:
+            yield from self._offering(annealer.cycle(self.network.runs(self.path), progress, begin=begin))
+
+    def _offering(self, paths: Iterator[Ints | None]) -> Iterator[None]:
+        for path in paths:
             if path is not None:
                 self.offer(path)
             yield
 
-    def _repairing(self, annealer: Annealer, moves: int) -> Iterator[None]:
-        if self.runs is None:
-            time.sleep(POLL_SECONDS)
-            yield
-            return
-        for path in annealer.cycle(self.runs, lambda made: 1.0 if self.path is not None else made / moves, True):
-            if path is not None:
-                self.offer(path)
-            yield
+    def _repairing(self, annealer: Annealer) -> Iterator[None]:
+        """Until there is a plan. Without jobs that fit, it waits for the other worker."""
+        moves = FIRST_MOVES * len(self.problem.jobs)
+        while self.path is None and annealer.is_usable:
+            if self.runs is None:
+                time.sleep(POLL_SECONDS)
+                yield
+            else:
+                cycle = annealer.cycle(self.runs, lambda made: max(made / moves, self.path is not None), is_repair=True)
+                yield from self._offering(cycle)
 
     def _share(self, moves: int, began: float, seconds: float, made: int) -> float:
         return max(made / moves, (self.control.seconds - began) / seconds)
@@ -173,7 +170,7 @@ def _cycles(jobs: int, control: Control, seed: int) -> Iterator[tuple[int, float
     """
     if not seed:
         yield FIRST_MOVES * jobs, max(control.remaining / 15, 0.05), 0.0
-    for turn, begin in enumerate(chain([0.0], cycle((0.3, 0.45, 0.0, 0.15)))):
+    for turn in count():
         is_late = control.remaining < control.time_limit / 8
         moves = MOST_MOVES * jobs * (1 + turn // 8)
-        yield moves, max(0.85 * control.remaining, 0.1), 0.6 if is_late else begin
+        yield moves, max(0.85 * control.remaining, 0.1), 0.6 if is_late else (0.0, 0.3, 0.15, 0.45)[turn % 4]
