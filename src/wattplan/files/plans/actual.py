@@ -12,6 +12,7 @@ from wattplan.files.plans.begun import Begun, paused, pauses_in, powers_of
 from wattplan.files.plans.carried.links import within
 from wattplan.files.plans.earlier import charges_in
 from wattplan.files.plans.lanes import corrected
+from wattplan.files.problems.jobs import linked_jobs
 from wattplan.model import Job, Machine, Placement, Problem, Schedule, Way
 from wattplan.model.knowledge import OVER, Report
 
@@ -230,10 +231,14 @@ def _lasting(way: Way, slots: int) -> Way:
     return way._replace(duration=slots, power=power)
 
 
+def _least_waits(job: Job) -> dict[str, int]:
+    return dict.fromkeys(job.after, 0) | {wait.job: wait.min_wait for wait in job.waits}
+
+
 def _not_run(problem: Problem, planned: dict[str, Placement], runs: Runs, now: int) -> dict[str, Placement]:
     """A job that cannot have begun as planned is planned again: that is better than to lose an order."""
     said = {report.job.name: report.status for report in problem.reports}
-    after = {job.name: job.after for job in problem.jobs}
+    after = {name: _least_waits(job) for name, job in linked_jobs(problem).items()}
     not_run = {
         name: job
         for name, job in planned.items()
@@ -247,7 +252,8 @@ def _not_run(problem: Problem, planned: dict[str, Placement], runs: Runs, now: i
                 any(run.start < (job.end or 0) and job.start < run.end for run in here)
                 or any(other.machine == job.machine and job.start in other[2:4] for other in late.values())
                 or any(
-                    name in late or (name in runs and runs[name].end > job.start) for name in after.get(job.name, ())
+                    name in late or (name in runs and runs[name].end + wait > job.start)
+                    for name, wait in after.get(job.name, {}).items()
                 )
             ):
                 late[job.name] = job

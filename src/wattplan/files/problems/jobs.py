@@ -95,7 +95,7 @@ def without_closed(jobs: list[Job], reports: list[Report]) -> tuple[list[Job], l
     over = dict.fromkeys(job.name for job in jobs if job.name in followers)
     tell(f"these jobs are done or cancelled, and are not planned: {listed(over)}")
     for job in jobs:
-        for name in {*(wait.job for wait in job.waits), job.same_machine_as} & over.keys():
+        for name in {*job.after, job.same_machine_as} & over.keys():
             followers[name].append(job)
     reports = [report._replace(followers=tuple(followers.get(report.job.name, ()))) for report in reports]
     return [job.without(over) for job in jobs if job.name not in over], reports

@@ -153,7 +153,8 @@ def _initial(machine: MachineKeys, modes: list[Mode], horizon: Horizon, place: s
     remaining = horizon.slots(keys.remaining or 0, f"{place}, remaining")
     mode = next((mode for mode in modes if mode.name == keys.mode), modes[0])
     rested = None if keys.rested is None else horizon.slots(keys.rested, f"{place}, rested")
-    move = {"start_up": mode.start_after(rested), "shut_down": mode.shut_down}.get(state)
-    if move and keys.mode in (mode.name, None) and remaining > move.duration:
+    longest_start = max([mode.start_up.duration, *(warm.duration for warm in mode.warm_starts)])
+    whole = {"start_up": longest_start, "shut_down": mode.shut_down.duration}.get(state, remaining)
+    if keys.mode in (mode.name, None) and remaining > whole:
         raise InputError(f"{place}: remaining = {quoted(keys.remaining)} is longer than the whole {state}; shorten it")
     return State(state, keys.mode, remaining, keys.family, rested=rested, rate=keys.rate)

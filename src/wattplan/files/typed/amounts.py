@@ -95,10 +95,10 @@ def amount_in(value: float | str, wanted: str | None, place: str, whole: float |
     if unit.hours:
         raise InputError(f"{place}: {quoted(value)} is a flow; give an amount, such as {number:g} {unit.name}")
     if unit.name != "%":
-        return number * factor(unit.name, wanted, place)
+        return _tidy(number * factor(unit.name, wanted, place))
     if whole is None:
         raise InputError(f"{place}: {quoted(value)} is a share of no capacity; give an amount")
-    return number * whole / 100
+    return _tidy(number * whole / 100)
 
 
 def flow_factor(unit: Unit, wanted: str | None, place: str) -> float:
@@ -110,4 +110,9 @@ def flow_factor(unit: Unit, wanted: str | None, place: str) -> float:
 def flow_in(value: float | str, wanted: str | None, place: str) -> float:
     """The amount in an hour."""
     number, unit = read_amount(value) if isinstance(value, str) else (value, Unit())
-    return number * flow_factor(unit, wanted, place)
+    return _tidy(number * flow_factor(unit, wanted, place)) if unit.name else number
+
+
+def _tidy(number: float) -> float:
+    """350 kg are 0.35 t, and not a hair more."""
+    return float(f"{number:.15g}")
