@@ -61,6 +61,7 @@ def test_a_failed_download_stops_no_plan_and_no_plan_replaces_none(planner, monk
         ("daily --workspace plnat", "holds no workspace"),
         ("daily plant.toml --workspace plant", "workspace import"),
         ("daily --workspace plant --slot 5min", "in its set-up"),
+        ("daily --workspace plant --level silo=5", "no such stock"),
         ("daily --accept", "--workspace FOLDER"),
         ("serve --example", "--workspace FOLDER"),
         ("workspace import plant", "nothing to take in"),

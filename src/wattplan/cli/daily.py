@@ -63,12 +63,10 @@ def daily(
     download = Download(zone, source, url) if zone else None
     _check_place(path, folder, workspace, accept)
     if workspace is not None:
-        if levels:
-            raise InputError("--level is for a problem file; a workspace takes its levels from the accepted plan")
         from wattplan.cli.workspace_daily import WorkspaceDay
 
         day = WorkspaceDay(workspace, now, move_cost=move_cost, freeze=freeze)
-        day.take_in(inputs, download)
+        day.take_in(inputs, download, measured(levels))
         return _end(day.plan(time_limit, out, keep_order=keep_order, accept=accept), out, as_json)
     document = inputs.document(path)
     present = routine.local_time(document, datetime.now(UTC) if now == "now" else now)

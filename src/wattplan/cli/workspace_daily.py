@@ -15,7 +15,7 @@ from wattplan.cli.workspace import add_orders, add_prices, answers_of
 from wattplan.files.price_folder import Download
 from wattplan.model import Outcome
 from wattplan.workspace import drafts, planning
-from wattplan.workspace.inputs import prices, setup
+from wattplan.workspace.inputs import events, prices, setup
 from wattplan.workspace.state import State
 from wattplan.workspace.store import Workspace
 
@@ -31,7 +31,7 @@ class WorkspaceDay:
         state = state.but(options=state.options.but(**self.options))
         return state if self.now == "now" else setup.with_clock(state, self.now)
 
-    def take_in(self, inputs: Inputs, download: Download | None) -> None:
+    def take_in(self, inputs: Inputs, download: Download | None, levels: dict[str, str]) -> None:
         workspace, (for_orders, for_prices) = self.workspace, answers_of(inputs)
         if self.now == "now" and (clock := workspace.state().clock):
             warn(
@@ -43,6 +43,9 @@ class WorkspaceDay:
             with _going_on():
                 add_prices(workspace, path, for_prices)
         state = self._as_of_now(workspace.state())
+        if levels:
+            read = planning.checked(workspace, state, events.with_levels(state, levels)).levels
+            workspace.change("the measured levels", lambda old: old.but(levels=read))
         if download or (state.options.zone and not inputs.prices):
             with _going_on():
                 series = prices.downloaded(workspace, state, download)

@@ -11,8 +11,8 @@ from wattplan.base.errors import InputError, collect_warnings
 from wattplan.base.text import quoted, suggestion
 from wattplan.checker import Verdict, check
 from wattplan.files.plans.replanning import carried_over, replan
-from wattplan.model import Outcome, Placement, Problem
-from wattplan.model.replanning import Changes, Move
+from wattplan.model import Outcome, Placement, Problem, Schedule
+from wattplan.model.replanning import Changes, Move, Replanned, basis_of
 from wattplan.report.formats.numbers import money
 from wattplan.workspace import drafts, planning, plans
 from wattplan.workspace.state import Pin, State
@@ -36,7 +36,7 @@ class Bench:
         self.clock, self.slots = outcome.problem.clock, outcome.problem.slots
         self.now, self._made_for = self._slot(state.now()), self._basis(state)
         with collect_warnings():  # the plan has them
-            problem: Problem = replan(outcome.problem, outcome, self.now)
+            problem = _held_until(outcome.problem, outcome.schedule, self.now)
             self.base = plans.earlier_of(workspace, state.accepted, problem).schedule if state.accepted else None
         self.problem = api.with_move_cost(problem, self.base, state.options.move_cost) if self.base else problem
         self.schedule, self.reference = outcome.schedule, outcome.reference
@@ -107,6 +107,15 @@ class Bench:
             tuple(job for job in jobs if job.name not in old),
             tuple(job for job in self.base.jobs if job.name not in names and (job.end or 0) > 0),
         )
+
+
+def _held_until(problem: Problem, schedule: Schedule, now: int) -> Problem:
+    """The horizon stays the same, so what lay before it is in the problem already, and is only handed on."""
+    if (old := basis_of(problem)) and old.now >= now:
+        return problem
+    later = replan(problem, schedule, now)
+    new = basis_of(later)
+    return Replanned.of(later, new._replace(past=old.past, peaks=old.peaks)) if old and new else later
 
 
 def _in_words(change: float, currency: str | None) -> str:

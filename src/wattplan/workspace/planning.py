@@ -89,7 +89,8 @@ def problem_keys(workspace: Workspace, state: State) -> Keys:
 
 def problem_of(workspace: Workspace, state: State, now: datetime) -> Problem:
     document, options = _document(workspace, state, now), state.options
-    steps = routine.Routine(options.move_cost or None, options.freeze, *_period(workspace, state, now))
+    start, end = _period(workspace, state, now)
+    steps = routine.Routine(options.move_cost or None, options.freeze, start, end, levels=events.measured(state))
     last = workspace.get(workspace.plan(state.accepted).result or "") if state.accepted else None
     problem = steps.problem(document, None if last is None else "the accepted plan", now, lambda _: last or b"")
     return events.switched_off(problem, state)
@@ -112,12 +113,16 @@ def _document(workspace: Workspace, state: State, now: datetime) -> Document:
 
 
 def _period(workspace: Workspace, state: State, now: datetime) -> tuple[datetime, datetime | None]:
-    """The first plan begins now. A later one begins with the day, so that it shows what has been done today."""
+    """The first plan begins now. A later one begins with the day, so that it shows what has been done today.
+
+    One with levels always begins now: a level that was measured since does not follow from that day's past.
+    """
     slot, known = state.slot, prices.reach(workspace, state)
     if state.accepted:
         plan = workspace.result(state.accepted)
         grid = Clock(slot, datetime.fromisoformat(plan["start"]).astimezone(state.zone))
-        first = max(midnight(now), grid.time(0))
+        has_levels = state.setup.get("stocks") or "battery" in state.setup.get("site", {})
+        first = max(now if has_levels else midnight(now), grid.time(0))
     elif "start" in state.setup:
         grid = Clock(slot, state.time(state.setup["start"], "start"))
         first = max(now, grid.time(0))

@@ -49,6 +49,14 @@ class Breakdown(Frozen):
     end: str
 
 
+class Levels(Frozen):
+    """What was measured, by the names of the stocks and "battery"."""
+
+    at: str
+    amounts: dict[str, str | float]
+    after: str | None  # the accepted plan that they correct; a later one has them in it
+
+
 class State(Frozen):
     """What is large, or comes again every day, is kept apart: this has only its digest or number."""
 
@@ -66,6 +74,7 @@ class State(Frozen):
     absorbed: list[str] = []  # jobs that were reported as not begun, and for which a later plan has allowed
     pins: dict[str, Pin] = {}
     breakdowns: list[Breakdown] = []
+    levels: Levels | None = None
     clock: str | None = None  # a time that stands in for the present
     draft: str | None = None
     accepted: str | None = None
@@ -101,6 +110,7 @@ class State(Frozen):
     def fingerprint(self) -> str:
         """Differs once a plan that was made from this state is out of date. Pins are compared with the plan itself."""
         inputs = {"setup", "files", "prices", "orders", "added", "edits", "reports", "breakdowns"}
+        inputs |= {"levels"} if self.levels else set()
         return hashlib.sha256(self.model_dump_json(include=inputs).encode()).hexdigest()
 
 

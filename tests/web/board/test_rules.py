@@ -55,3 +55,35 @@ def test_they_are_drawn_and_dispatched(planner):
     doing = {each["name"]: each["now"] for each in answer["machines"]}
     assert answer["battery"] == planner.result["battery"][7]
     assert (sorted(doing["kiln"]["jobs"]), doing["lathe"]["jobs"]) == (["A", "B"], ["long"])
+
+
+def test_a_job_is_moved_out_of_its_charge_and_all_else_stays(planner):
+    planner.do("edit", name="A", keys={"deadline": None})
+    before = planner.plan().accept().result
+    planner.do("move", name="A", start="2025-06-02 20:00", machine="kiln")
+    after = planner.result
+    assert (planner.starts["A"], after["skipped"]) == ("02T20", ["dear"])
+    assert (after["levels"], after["battery"]) == (before["levels"], before["battery"])
+
+
+def test_levels_go_on_from_day_to_day(planner):
+    levels = planner.result["levels"]["silo"]
+    assert planner.at("03 06:00").plan().result["levels"]["silo"][0] == pytest.approx(levels[24])
+
+
+def test_a_measured_level_counts_until_a_plan_has_it(planner):
+    assert "over the capacity" in planner.at("02 20:00").refused("levels", amounts={"silo": 900})
+    planner.do("levels", amounts={"silo": "90%"})
+    assert planner.plan().accept().result["levels"]["silo"][0] == pytest.approx(180)
+    planner.at("02 21:00").plan()
+    assert planner.result["levels"]["silo"][0] == pytest.approx(175)
+
+
+def test_a_move_beside_a_job_that_has_paused_over_night(tmp_path):
+    planner = Planner(tmp_path).set_up(None, {"days": 2}, machines=[KILN, PLANT["machines"][1]])
+    planner.do("add", name="long", keys={"duration": "14h", "machine": "lathe", "pauses": True})
+    planner.do("add", name="done", keys={"duration": "1h", "machine": "kiln", "deadline": "2025-06-02 20:00"})
+    planner.do("add", name="A", keys={"duration": "1h", "machine": "kiln", "release": "2025-06-03 12:00"})
+    planner.plan().accept().at("03 09:00").plan().accept()
+    planner.at("03 10:00").do("move", name="A", start="2025-06-03 20:00", machine="kiln")
+    assert planner.accept().at("04 06:00").plan().starts == {}

@@ -147,6 +147,17 @@ class Breakdown(Change):
         return events.with_breakdown(workspace, state, self.machine, self.start, self.end, is_redone=is_redone)
 
 
+class Measure(Change):
+    kind: Literal["levels"]
+    amounts: dict[str, str | Annotated[float, Field(allow_inf_nan=False)]]
+
+    def title(self) -> str:
+        return "the measured levels"
+
+    def applied(self, workspace: Workspace, state: State) -> State:
+        return planning.checked(workspace, state, events.with_levels(state, self.amounts))
+
+
 class Repair(Change):
     kind: Literal["repair"]
     at: int
@@ -208,7 +219,21 @@ class Command(Message):
     kind: Literal["plan", "undo", "download"]
 
 
-Action = SetUp | Import | Drop | Order | Report | Breakdown | Repair | Unpin | SetClock | Decision | Placing | Command
+Action = (
+    SetUp
+    | Import
+    | Drop
+    | Order
+    | Report
+    | Breakdown
+    | Measure
+    | Repair
+    | Unpin
+    | SetClock
+    | Decision
+    | Placing
+    | Command
+)
 
 
 class Request(Message):

@@ -31,6 +31,7 @@ def overview(workspace: Workspace, revision: Revision) -> Tree:
         "is_clock_set": state.clock is not None,
         "offsets": offsets_of(state.zone, now, now + 300 * 86_400),
         "machines": state.machines,
+        "stores": _stores(state),
         "orders": {"file": state.order_file, "count": len(orders.jobs_of(workspace, state)), "news": news},
         "prices": _prices(workspace, state),
         "plan": state.shown,
@@ -41,6 +42,12 @@ def overview(workspace: Workspace, revision: Revision) -> Tree:
         "reported": list(state.reports),
         "breakdowns": [each for each in _breakdowns(state) if each["end"] > now],
     }
+
+
+def _stores(state: State) -> list[tuple[str, str]]:
+    """The name and the unit of all that has a level."""
+    stocks = [(stock["name"], stock.get("unit", "")) for stock in state.setup.get("stocks", ())]
+    return stocks + [("battery", "kWh")] * ("battery" in state.setup.get("site", {}))
 
 
 def _breakdowns(state: State) -> list[Tree]:

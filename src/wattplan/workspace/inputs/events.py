@@ -1,6 +1,7 @@
-"""News from the shop floor: a job has begun, is done or is late, and a machine has broken down."""
+"""News from the shop floor: a job has begun, is done or is late, a level was measured, a machine has broken down."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
@@ -12,10 +13,11 @@ from wattplan.model.clock import duration_text
 from wattplan.model.history import present_of
 from wattplan.workspace import plans
 from wattplan.workspace.inputs import orders
-from wattplan.workspace.state import Breakdown, Keys, State
+from wattplan.workspace.state import Breakdown, Keys, Levels, State
 from wattplan.workspace.store import Workspace
 
 What = Literal["begun", "done", "late", "cancelled", "nothing"]
+FRESH = timedelta(hours=1)
 _NOT_FOR_THE_REST = (*orders.REPORTED, "start", "release", "after")
 
 
@@ -75,6 +77,20 @@ def _check_times(state: State, what: What, start: datetime | None, end: datetime
             raise InputError(f"{state.text(time)} lies in the future; give a time up to {state.text(now)}")
     if start and end and end <= start:
         raise InputError(f"from {state.text(start)} to {state.text(end)} is no time at all; give a later end")
+
+
+def with_levels(state: State, amounts: Mapping[str, str | float]) -> State:
+    return state.but(levels=Levels(at=state.text(state.now()), amounts=dict(amounts), after=state.accepted))
+
+
+def measured(state: State) -> Mapping[str, str | float] | None:
+    """The levels that the next plan takes as those of now."""
+    if (levels := state.levels) is None or levels.after != state.accepted:
+        return None
+    if state.time(levels.at, "levels") < state.now() - FRESH:
+        warn(f"the levels of {levels.at} are too old to be those of now, and were passed over; enter them again")
+        return None
+    return levels.amounts
 
 
 def with_breakdown(workspace: Workspace, state: State, machine: str, start: str, end: str, *, is_redone: bool) -> State:

@@ -93,7 +93,7 @@ def with_problem(workspace: Workspace, state: State, path: str, read: Opener) ->
     """Takes the set-up, the orders and the prices from a problem file."""
     document = load(path, opener=read)
     keys, source = document.to_keys(), document.sources.get("prices")
-    jobs, answers = keys.pop("jobs"), dict(state.answers)
+    jobs, answers = keys.pop("jobs", []), dict(state.answers)
     if local := keys.get("timezone") or (isinstance(source, Series) and source.timezone):
         keys["timezone"] = str(local)
     else:

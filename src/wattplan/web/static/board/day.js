@@ -81,6 +81,22 @@ export function editOrder({ name, keys }) {
   });
 }
 
+export function levels() {
+  const spec = ([name, unit]) => [
+    name,
+    { label: unit ? `${name} (${unit})` : name, kind: "number", placeholder: "as planned" },
+  ];
+  actionDialog({
+    title: "Levels now",
+    about: "Give those that you have measured, as an amount or a share such as 40%. Then plan again.",
+    fields: Object.fromEntries(board.state.stores.map(spec)),
+    action: (values) => ({
+      kind: "levels",
+      amounts: Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null)),
+    }),
+  });
+}
+
 export function breakdown() {
   const { now, machines } = board.state;
   const rest = [

@@ -4,7 +4,7 @@ import { ZONES } from "../faults.js";
 import { Chart } from "./chart/chart.js";
 import { Mover } from "./chart/moving.js";
 import { showPanel } from "./chart/panel.js";
-import { breakdown, dropIn, rushOrder, setClock } from "./day.js";
+import { breakdown, dropIn, levels, rushOrder, setClock } from "./day.js";
 import { counted } from "./format.js";
 import { newsCard, newsInBrief, showOrders } from "./orders.js";
 import { showComparison, showPlans } from "./plans.js";
@@ -51,6 +51,7 @@ function showDay() {
   const priced = prices.until ? `Prices until ${clock.moment(prices.until)}` : own;
   showDrop("prices-drop", priced, "Drop in price files, or choose them");
   byId("download").hidden = !prices.can_download;
+  byId("levels").hidden = !state.stores.length;
   byId("plan").textContent = state.plan ? "Plan again" : "Plan";
   byId("plan").classList.toggle("primary", !state.draft || Boolean(state.stale));
   byId("now").textContent = `${state.is_clock_set ? "As of " : ""}${clock.moment(state.now)}`;
@@ -99,7 +100,7 @@ async function download() {
 board.show = show;
 watch.isBusy = () => Boolean(mover.drag || mover.trial);
 const plan = () => act({ kind: "plan" });
-const clicks = { plan, stop, undo, download, breakdown, rush: rushOrder, now: setClock };
+const clicks = { plan, stop, undo, download, levels, breakdown, rush: rushOrder, now: setClock };
 for (const [id, onclick] of Object.entries(clicks)) byId(id).onclick = onclick;
 for (const kind of ["orders", "prices"]) {
   onFiles(byId(`${kind}-file`), byId(`${kind}-drop`), (files) => dropIn(kind, files));
