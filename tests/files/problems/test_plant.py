@@ -76,7 +76,7 @@ def test_deliveries_keep_their_amounts_and_times():
 
 @pytest.mark.parametrize(
     ("header", "unit", "hourly"),
-    [("Demand (t/h)", None, 6), ("Abgang [kg]", None, 0.003), ("Demand", "t/d", 0.25), ("Demand", "t", 3)],
+    [("Demand (t/h)", None, 6), ("Abgang [kg]", None, 0.003), ("Demand", "t/d", 0.25), ("Demand (forecast)", "t", 3)],
 )
 def test_a_demand_from_a_file_is_a_flow_or_an_amount_for_each_row(header, unit, hourly):
     rows = "".join(f"2024-06-{3 + hour // 24:02} {hour % 24:02}:00,6\n" for hour in range(0, 72, 2))

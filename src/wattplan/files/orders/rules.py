@@ -97,7 +97,7 @@ def _entries(grid: Grid, key: str, plant: Plant) -> Reader:
         if len(names) == 1 and re.fullmatch(rf"(?:{NUMBER})" + r" ?\S*" * (key != "needs"), text):
             return next(iter(names)), amount(text)
         kind = "resource" if key == "needs" else "stock"
-        raise InputError(f'{quoted(text)} names no {kind}; write "name: amount", and {suggestion(typed, names)}')
+        raise InputError(f'{quoted(text)} names no {kind}, as "name: amount" would; {suggestion(typed, names)}')
 
     def read(cell: Cell) -> dict[str, Any]:
         if not isinstance(cell, str) and len(names) == 1:

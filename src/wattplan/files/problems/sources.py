@@ -60,6 +60,7 @@ def read_demand(files: list[tuple[str, bytes]], keys: SeriesKeys, problem: Probl
     with collect_warnings():
         column = read_as("kW").column
     told, place = amounts.unit_in(column), f"{files[0][0]}, column {quoted(column)}"
+    told = told if told and (not keys.unit or amounts.is_known(told)) else None  # "(forecast)" is no unit
     if not (written := told or keys.unit):
         remedy = 'add unit = "t/h" or such for a flow, or unit = "t" for the amount of each row'
         raise InputError(f"{place}: the unit is not in the file; {remedy}")

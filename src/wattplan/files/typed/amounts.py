@@ -58,7 +58,7 @@ def unit_of(value: object) -> str:
 
 def unit_in(header: str) -> str | None:
     """The unit in brackets at the end of a column's header."""
-    found = re.search(r"[(\[]([^()\[\]]{1,30})[)\]]\s*$", header)
+    found = re.search(r"[(\[（]([^()\[\]（）]{1,30})[)\]）][\s-]*$", header)
     try:
         return found[1].strip() if found and read_unit(found[1]) else None
     except InputError:
@@ -68,6 +68,10 @@ def unit_in(header: str) -> str | None:
 def _size(name: str) -> tuple[str, float]:
     plain = unicodedata.normalize("NFKC", name).lower()
     return _SIZES.get(plain, (plain.removesuffix("s"), 1))
+
+
+def is_known(unit: str) -> bool:
+    return _size(read_unit(unit).name) in _SIZES.values()
 
 
 def is_measure(unit: str) -> bool:
