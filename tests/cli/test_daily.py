@@ -106,3 +106,18 @@ def test_the_plan_ends_with_a_file_of_generation(few_outputs):
     Path("plant.toml").write_text(PLANT + '[site]\ngeneration = "solar.csv"\n')
     plan, _, said = day(23, {"B": ORDERS["B"]})
     assert plan["timeline"][-1]["end"] == "2024-10-26T00:00:00+02:00" and "and so does the plan" in said
+
+
+def test_levels_go_from_day_to_day_unless_they_are_measured(few_outputs):
+    Path("plant.toml").write_text(
+        'slot = "2h"\ntimezone = "Europe/Berlin"\nprices = "history.csv"\n'
+        'stocks = [{ name = "tank", capacity = "90 m³", initial = 40, demand = 2 }]\n'
+        'machines = [{ rates = [{ name = "on", power = 9, makes = { tank = 5 } }] }]\n'
+    )
+
+    def levels(number, *options):
+        return day(number, {}, "--end", f"2024-10-{number + 2}", *options)[0]["levels"]["tank"]
+
+    first, second = levels(21), levels(22, "--move-cost", "1")
+    assert (first[0], second[0]) == (40, first[12]) and first[12] != 40
+    assert levels(23, "--level", "tank=10%")[0] == levels(23)[0] == 9 and levels(23)[-1] >= 40

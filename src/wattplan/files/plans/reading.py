@@ -13,7 +13,8 @@ from wattplan.base.text import composed, printable, quoted
 from wattplan.files.plans.carried.saved import powers_of
 from wattplan.files.plans.earlier import Earlier, with_past
 from wattplan.files.plans.past import can_end
-from wattplan.files.plans.rows import Entry, Saved, json_entries, sheet_entries
+from wattplan.files.plans.rows import Entry, Saved, json_entries
+from wattplan.files.plans.sheets import sheet_entries
 from wattplan.files.plans.switching import is_edited, saved_timeline
 from wattplan.files.problems.document import Opener
 from wattplan.files.typed.horizon import Notes

@@ -8,32 +8,29 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-import numpy as np
-
 from wattplan.base import disk
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import listed, quoted
 from wattplan.checker.runs import pieces_of
 from wattplan.files.plans.actual import as_it_happened, latest_report
-from wattplan.files.plans.begun import Begun, begun_jobs
+from wattplan.files.plans.begun import begun_jobs
 from wattplan.files.plans.carried.charges import with_charges_kept
 from wattplan.files.plans.carried.links import Links, reported_ends, waiting_jobs, within
+from wattplan.files.plans.carried.machines import clipped, kept_job, machine_so_far, within_limit
 from wattplan.files.plans.carried.stores import Measured, measured_levels, opening_levels, stores_of, with_stores
 from wattplan.files.plans.earlier import Earlier, courses_of, past_of, peaks_before, with_past, with_peaks
-from wattplan.files.plans.past import completed, families_of, initial_state, lane_until, shifted
+from wattplan.files.plans.past import completed, families_of, shifted
 from wattplan.files.plans.reading import read_earlier
 from wattplan.files.problems.document import Document, Opener
-from wattplan.files.problems.jobs import fixed, job_of, linked_jobs, with_links
+from wattplan.files.problems.jobs import job_of, linked_jobs, with_links
 from wattplan.files.problems.schema.jobs import JobKeys, linked_job
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.horizon import Horizon
-from wattplan.model import Changeover, Job, Machine, Outcome, Placement, Problem, Schedule, Span
+from wattplan.model import Job, Outcome, Placement, Problem, Schedule
 from wattplan.model.outcome import peaks_of
 from wattplan.model.replanning import Basis, Peak, Replanned, basis_of
-from wattplan.model.values import Ranges, one
-
-_CHANGING = "(changing over)"  # the family that a machine is set up for, part-way through a changeover
+from wattplan.model.values import one
 
 Plan = Schedule | Outcome | str | os.PathLike[str]
 Length = int | str | timedelta
@@ -174,9 +171,9 @@ def going_on(
         warn(f"these jobs are gone, so no job waits for them any more: {listed(cancelled)}")
     known |= {name: Job(name, 1, family=families.get(name)) for name in removed}
     left = {name for name in known if name not in begun or begun[name].end > 0}
-    machines = [_machine(machine, timeline, families, begun, now) for machine in problem.machines]
+    machines = [machine_so_far(machine, timeline, families, begun, now) for machine in problem.machines]
     # What has begun comes first, so that the order of the list can still be kept.
-    kept = [_kept(within(known[name], left), run, now) for name, run in begun.items() if name in left]
+    kept = [kept_job(within(known[name], left), run, now) for name, run in begun.items() if name in left]
     jobs = kept + waiting_jobs(Links(problem, schedule, begun, known, left, now), ends)
     jobs = with_charges_kept(problem, machines, jobs, begun, now)
     options = {name: run.way.option for name, run in begun.items()}
@@ -187,7 +184,7 @@ def going_on(
     placed = [Placement(job.name, job.machine, job.start or 0, begun[job.name].end) for job in kept]
     so_far = schedule._replace(jobs=placed, timeline=[span for machine in machines for span in machine.history])
     later = with_stores(problem.changed(machines=machines, jobs=jobs), so_far, now, opening, measured)
-    return Replanned.of(with_peaks(_within_limit(later), peaks), basis)
+    return Replanned.of(with_peaks(within_limit(later), peaks), basis)
 
 
 def carried_over(replanned: Problem, schedule: Schedule) -> Schedule:
@@ -205,7 +202,7 @@ def carried_over(replanned: Problem, schedule: Schedule) -> Schedule:
             is_option = any((way.machine, way.option) == (placed.machine, placed.option) for way in ways)
             kept.append(placed if is_option or placed.machine is None else placed._replace(option=None))
     ends = {job.name: job.end for job in kept}
-    spans = _clipped(schedule.timeline, replanned.slots)
+    spans = clipped(schedule.timeline, replanned.slots)
     is_whole = sum(span.end - span.start for span in spans) == replanned.slots * len(replanned.machines)
     worked = {span.job: span.end for span in spans if span.state == "on" and span.rate is None}
     is_same = worked.items() <= ends.items() and len(worked) == len({job[1:3] for job in kept})
@@ -273,70 +270,3 @@ def _slot_of(problem: Problem, now: int | str | datetime) -> int:
         ends = f"{problem.when(0)} to {problem.when(problem.slots)}"
         raise InputError(f"now: {problem.when(slot)} lies outside the horizon, {ends}; give a time within it")
     return slot
-
-
-def _clipped(timeline: Sequence[Span], end: int) -> list[Span]:
-    inside = (span for span in timeline if max(span.start, 0) < min(span.end, end))
-    return [span._replace(start=max(span.start, 0), end=min(span.end, end)) for span in inside]
-
-
-def _kept(job: Job, run: Begun, now: int) -> Job:
-    if job.deadline is not None and run.end > job.deadline:
-        warn(f"job {quoted(job.name)} has begun too late for its deadline, which is passed over")
-        job = replace(job, deadline=None)
-    done = sum(max(min(last, 0) - first, 0) for first, last in run.pieces)
-    start = next(max(first, 0) for first, last in run.pieces if last > 0)
-    rest = replace(fixed(job, run.way, -done), start=start, pauses=job.pauses or bool(run.pauses))
-    return replace(rest, after=job.after, waits=job.waits) if run.start >= now else rest
-
-
-def _machine(
-    machine: Machine, timeline: list[Span], families: dict[str, str | None], begun: Mapping[str, Begun], now: int
-) -> Machine:
-    own, runs = lane_until(machine, timeline, now), [run for run in begun.values() if run.way.machine == machine.name]
-    worked = [span.job for span in own if span.start < 0 and span.job]
-    initial = initial_state(machine, own, families.get(worked[-1]) if worked else machine.initial.family)
-    changeovers = [change for change in machine.changeovers if change.source != _CHANGING]
-    last = next((span for span in reversed(own) if span.start < 0), None)
-    if last and last.state == "changeover" and last.end > 0:
-        following = next((span.job for span in own if span.start == last.end), None)
-        changeovers.append(Changeover(_CHANGING, families.get(following or ""), last.end, last.power))
-        initial = replace(initial, family=_CHANGING)
-    elif any(run.start < 0 < run.end for run in runs) or (last and last.state == "changeover" and last.end == 0):
-        initial = replace(initial, family=None)  # no changeover comes before the job that is pinned to slot 0
-    history, rates = _clipped(own, now), [None, *(rate.name for rate in machine.rates)]
-    for span in (span for span in history if span.rate not in rates):
-        raise InputError(
-            f"machine {quoted(machine.name)} has run at {quoted(span.rate)}, a rate that it no longer has; add it"
-        )
-    pauses = [(max(first, 0), min(last, now)) for run in runs for first, last in run.pauses]
-    return replace(
-        machine,
-        initial=initial,
-        changeovers=changeovers,
-        history=history,
-        closed=[*(pause for pause in pauses if pause[0] < pause[1]), *_from(machine.closed, now)],
-        maintenance=_from(machine.maintenance, now),
-    )
-
-
-def _from(ranges: Ranges, now: int) -> Ranges:
-    """What was closed in the past no longer matters, and must not contradict what happened."""
-    return [(max(first, now), last) for first, last in ranges if last > now]
-
-
-def _within_limit(problem: Problem) -> Problem:
-    """A limit that has been lowered since does not hold for the past."""
-    site = problem.site
-    if site.power_limit is None:
-        return problem
-    drawn, limit = np.zeros(problem.slots), site.per_slot("power_limit", problem.slots)
-    for span in (span for machine in problem.machines for span in machine.history):
-        drawn[span.start : span.end] += span.power
-    is_past = drawn > 0
-    if site.battery:
-        drawn[: len(site.battery.history)] += site.battery.history
-        is_past[: len(site.battery.history)] = True
-    drawn += (site.per_slot("load", problem.slots) - site.per_slot("generation", problem.slots)) * is_past
-    is_over = np.any(drawn > limit + 1e-9)
-    return problem.changed(site=replace(site, power_limit=np.maximum(limit, drawn))) if is_over else problem

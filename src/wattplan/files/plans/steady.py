@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from operator import ne
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,9 @@ from wattplan.base import limits
 from wattplan.base.text import listed, quoted
 from wattplan.checker import Verdict, check
 from wattplan.checker.bill import Supply
+from wattplan.files.plans.carried.runs import changed_runs, with_planned_rates, with_runs_held
 from wattplan.files.plans.replanning import carried_over
-from wattplan.model import Job, Machine, Option, Outcome, Placement, Problem, Schedule, Way
+from wattplan.model import Job, Option, Outcome, Placement, Problem, Schedule, Way
 from wattplan.model.replanning import Changes, Move, basis_of
 from wattplan.model.values import amount
 
@@ -28,47 +28,9 @@ def with_move_cost(problem: Problem, earlier: Schedule, cost: float) -> Problem:
     cost, old = amount(cost, "move cost"), _places(carried_over(problem, earlier))
     if not cost:
         return problem
-    return _with_planned_rates(
+    return with_planned_rates(
         _charged(problem, old, dict.fromkeys(old, cost)), earlier, problem.slots, cost * problem.hours
     )
-
-
-def _rates(problem: Problem, plan: Schedule, until: int) -> dict[str, list[str | None]]:
-    """Each machine's rate in the slots before `until` that the plan covers."""
-    slots = min(max((span.end for span in plan.timeline), default=0), until, problem.slots)
-    rates: dict[str, list[str | None]] = {each.name: [None] * max(slots, 0) for each in problem.machines if each.rates}
-    known = {(machine.name, rate.name) for machine in problem.machines for rate in machine.rates}
-    for span in (span for span in plan.timeline if (span.machine, span.rate) in known):
-        for slot in range(max(span.start, 0), min(span.end, slots)):
-            rates[span.machine][slot] = span.rate
-    return rates
-
-
-def _with_planned_rates(problem: Problem, earlier: Schedule, until: int, cost: float) -> Problem:
-    rates = {name: own for name, own in _rates(problem, earlier, until).items() if own}
-    machines = [replace(m, planned=rates[m.name], move_cost=cost) if m.name in rates else m for m in problem.machines]
-    return problem.changed(machines=machines) if rates else problem
-
-
-def _changed_runs(problem: Problem, earlier: Schedule, plan: Schedule, until: int) -> dict[str, int]:
-    """For how many slots each machine runs otherwise than it was to."""
-    new = _rates(problem, plan, until)
-    counts = {name: sum(map(ne, old, new[name])) for name, old in _rates(problem, earlier, until).items()}
-    return {name: count for name, count in counts.items() if count}
-
-
-def _with_runs_held(problem: Problem, plan: Schedule, until: int) -> Problem:
-    """Machines with rates do as the plan says before `until`. A history binds no rule, so check what comes of it."""
-
-    def held(machine: Machine) -> Machine:
-        since = max((span.end for span in machine.history), default=0)
-        own = (span for span in plan.timeline if span.machine == machine.name)
-        spans = [span._replace(start=max(span.start, since), end=min(span.end, until, problem.slots)) for span in own]
-        return replace(machine, history=[*machine.history, *(span for span in spans if span.start < span.end)])
-
-    if not any(machine.rates for machine in problem.machines):
-        return problem
-    return problem.changed(machines=[held(machine) if machine.rates else machine for machine in problem.machines])
 
 
 def _places(schedule: Schedule) -> Places:
@@ -165,12 +127,12 @@ def replanned(problem: Problem, earlier: Schedule, solve: Solve, time_limit: flo
         )
         new = tuple(job for job in outcome.jobs if job.name not in old)
         dropped = [old[name] for name in outcome.skipped if name in old]
-        runs = _changed_runs(problem, whole, outcome.schedule, problem.slots)
+        runs = changed_runs(problem, whole, outcome.schedule, problem.slots)
         searches.time_limit = searches.seconds + reserve
         can_keep, kept = _keeping(problem, whole, searches) if moved or dropped or runs else (True, outcome.cost)
         saving = None if kept is None else kept - outcome.cost
         changes = Changes(moved, new, (*gone, *dropped), can_keep, kept, saving, until)
-        forced = _changed_runs(problem, whole, outcome.schedule, until or 0)
+        forced = changed_runs(problem, whole, outcome.schedule, until or 0)
         outcome = replace(outcome, changes=changes, notes=(*outcome.notes, *_notes(problem, changes, runs, forced)))
     return replace(outcome, seconds=searches.seconds, interrupted=searches.interrupted)
 
@@ -182,7 +144,7 @@ def _keeping(problem: Problem, whole: Schedule, searches: _Searches) -> tuple[bo
     if held is None:
         return False, None
     last_run = max((span.end for span in whole.timeline if span.rate), default=0)
-    kept = searches.run(_with_runs_held(held, whole, last_run), earlier)
+    kept = searches.run(with_runs_held(held, whole, last_run), earlier)
     if kept.schedule and last_run and not _verdict(problem, kept.schedule).ok:
         return False, None
     return {"infeasible": False, "unknown": None}.get(kept.status, True), kept.cost
@@ -195,14 +157,14 @@ def _frozen(problem: Problem, whole: Schedule, until: int, searches: _Searches) 
     early = {name: job for name, job in old.items() if job.start < until}
     later = old.keys() - early.keys()
     strict = _held(_not_before(problem, later, until), early)
-    strict = strict and _with_runs_held(strict, whole, until)
+    strict = strict and with_runs_held(strict, whole, until)
     outcome = strict and searches.run(strict, earlier, 1 / 3)
     if strict and outcome and outcome.schedule and _verdict(problem, outcome.schedule).ok:
         better = outcome if outcome.status == "optimal" else searches.run(strict, outcome.schedule)
         return _for(problem, better if better.schedule and _verdict(problem, better.schedule).ok else outcome)
     # A move is now dearer than anything else, so the cheapest plan is one with the fewest.
     dear = min(_dearer_than_any_plan(problem), limits.MAGNITUDE)
-    steady = _with_planned_rates(_dear_to_skip(problem, early, dear), whole, until, dear)
+    steady = with_planned_rates(_dear_to_skip(problem, early, dear), whole, until, dear)
     fewest = searches.run(_charged(_not_before(steady, later, until), old, dict.fromkeys(early, dear)), earlier, 1 / 2)
     if fewest.schedule is None and later:
         fewest = searches.run(_charged(steady, old, dict.fromkeys(old, dear)), earlier, 1 / 2)
@@ -212,7 +174,7 @@ def _frozen(problem: Problem, whole: Schedule, until: int, searches: _Searches) 
     stay = {name: new[name] for name in early if name in new and not _has_moved(old[name], new[name])}
     behind = {name for name in later if name not in new or new[name].start >= until}
     least = _held(_not_before(problem, behind, until), stay)
-    outcome = searches.run(_with_runs_held(least or problem, fewest.schedule, until), fewest.schedule)
+    outcome = searches.run(with_runs_held(least or problem, fewest.schedule, until), fewest.schedule)
     is_found = outcome.schedule is not None and _verdict(problem, outcome.schedule).ok
     gap = fewest.cost - (fewest.lower_bound or 0)
     found = _for(problem, outcome if is_found else fewest)
