@@ -18,7 +18,7 @@ from wattplan.workspace.store import Entry
 
 Tree = dict[str, Any]
 _MONTH = 31 * 86_400
-_AT_STAKE = ("In a cheap week", "In a dear week")
+_AT_STAKE = ("In a cheap week", "In a dear week", "In a past week")
 _HEADLINE = ("Cost", "Saving", "Extra cost", "Moving saves", "Moving costs")
 
 
