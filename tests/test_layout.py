@@ -30,3 +30,8 @@ def test_the_engine_has_layers_and_knows_no_checker():
     own = [(source[1], target) for source, target in imports() if source[0] == "engine"]
     assert [pair for pair in own if pair[1][0] == "checker"] == []
     assert [(a, b) for a, b in own if b[0] == "engine" and ENGINE.index(a) > ENGINE.index(b[1])] == []
+
+
+def test_the_manual_shows_a_real_rule_whole():
+    rule = (PACKAGE / "engine" / "rules" / "jobs" / "parts.py").read_text(encoding="utf-8")
+    assert rule in (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
