@@ -14,6 +14,9 @@ from wattplan.engine.core.control import Worker
 from wattplan.engine.kernels.jit import Floats
 
 
+ENUMERATION = 1 << 16  # a step of HiGHS's presolve that can take half a minute on links, and cannot be stopped
+
+
 class Effort(NamedTuple):
     is_over: Callable[[], bool]
     seconds: float = math.inf
@@ -101,6 +104,7 @@ class Programme:
 
         highs = self._loaded(factor)
         options = {"mip_rel_gap": effort.gap, "threads": 1, "time_limit": min(max(effort.seconds, 0.01), 1e9)}
+        options["presolve_rule_off"] = ENUMERATION
         strict = dict.fromkeys(("mip_feasibility_tolerance", "primal_feasibility_tolerance"), 1e-10)
         for option in (options | strict if effort.strict else options).items():
             highs.setOptionValue(*option)

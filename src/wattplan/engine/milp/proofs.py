@@ -23,9 +23,18 @@ def factor_of(tolerance: Tolerance) -> float:
 
 
 def solve_flow(
-    search: PathSearch, rows: Rows, keep: Flags, outside: float, seconds: float = math.inf, start: Ints | None = None
+    search: PathSearch,
+    rows: Rows,
+    keep: Flags,
+    outside: float,
+    seconds: float = math.inf,
+    start: Ints | None = None,
+    enough: float = -math.inf,
 ) -> bool:
-    """Solves on some arcs, where `outside` bounds the plans that use another. Tells whether it was completed."""
+    """Solves on some arcs, where `outside` bounds the plans that use another. Tells whether it was completed.
+
+    It gives up once the search has a plan under `enough`.
+    """
     model = FlowModel(rows, ints(np.flatnonzero(keep) if start is None else np.append(np.flatnonzero(keep), start)))
     last = [-math.inf]
 
@@ -36,7 +45,7 @@ def solve_flow(
         search.raise_bound(outside)
         return True
     for strict in False, True:  # HiGHS lets a row be missed by more than the rules do, unless it is told otherwise
-        effort = Effort(lambda: search.finished, min(seconds, search.control.remaining), strict)
+        effort = Effort(lambda: search.finished or search.cost < enough, min(seconds, search.control.remaining), strict)
         completed = model.programme.solve(
             effort,
             factor_of(search.tolerance),

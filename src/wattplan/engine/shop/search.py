@@ -21,7 +21,7 @@ from wattplan.engine.shop.layout import Layout
 from wattplan.engine.shop.two_sides import TwoSides
 from wattplan.engine.shop.windows import Windows
 
-FEW_ARCS = 1500  # the integer programme solves these before anything else is set up
+FEW_ARCS, FIRST_SECONDS = 1500, 0.2  # the integer programme mostly solves these before anything else is set up
 CORE_ARCS = 25_000  # on more, HiGHS seldom gets past its first linear programme in half a minute
 MOST_ARCS = 300_000  # for the integer programme where there is nothing better; on more it passes 2 GB
 FIRST_MOVES = 1000  # for each job, in the first cycle of the annealing
@@ -40,7 +40,7 @@ class ShopSearch(RowSearch):
         yield
         if self.usable.sum() <= FEW_ARCS:
             self.method = "integer programme"
-            if solve_flow(self, self.rows, self.usable, math.inf, 1.0):
+            if solve_flow(self, self.rows, self.usable, math.inf, FIRST_SECONDS):
                 return
         self.method, self._is_over = "annealing and prices" if self.layout else "integer programme", False
         prover = Worker(lambda: [None for _ in takewhile(lambda _: not self._ended(), self._proving())])
@@ -71,9 +71,14 @@ class ShopSearch(RowSearch):
         plans = self._planning(1)
         while not self._is_worth_a_programme():
             yield next(plans)
-        cutoff, core = self.cutoff, self.core
-        solve_flow(self, self.rows, core, cutoff, start=self.path)
-        yield
+        while not self._ended():  # it begins anew when a better plan has taken a third of the arcs out of the core
+            cutoff, core = self.cutoff, self.core
+            bounds = np.zeros(0) if self.arc_bounds is None else self.arc_bounds[core]
+            enough = min(float(np.quantile(bounds, 2 / 3)), cutoff) if len(bounds) > FEW_ARCS else -math.inf
+            solve_flow(self, self.rows, core, cutoff, start=self.path, enough=enough)
+            if self.cost >= enough:
+                return
+            yield
 
     def _is_worth_a_programme(self) -> bool:
         """Where the annealing works, the programme is of use only if it has a chance of the proof."""
