@@ -16,7 +16,7 @@ from wattplan.engine.core.search import Setting, Task
 from wattplan.engine.graph.plans import path_of
 from wattplan.engine.kernels import timing
 from wattplan.engine.rules import RULES, History
-from wattplan.engine.shop.annealing import Annealer
+from wattplan.engine.shop.annealing import Annealer, Cycle
 from wattplan.engine.shop.duals import Duals
 from wattplan.engine.shop.first_plan import fitting
 from wattplan.engine.shop.search import ShopSearch
@@ -102,11 +102,11 @@ def test_annealing_keeps_true_accounts_and_finds_the_optimum(draw):
         if search.path is None or not search.layout or search.problem.site.battery:
             continue
         annealer, path = Annealer(search.layout, search.control.flag, 0), None
-        for better in annealer.cycle(search.network.runs(search.path), lambda made: made / 4000):
+        for better in annealer.run(search.network.runs(search.path), Cycle(lambda made: made / 4000, kicks=True)):
             path = path if better is None else better
         cost, site = search.cost_of(path), search.problem.site
         paid = site.demand_charge * search.layout.loads.least_peak
-        assert annealer.least + search.rows.constant - paid == near(cost)
+        assert annealer.shop.account[0].best + search.rows.constant - paid == near(cost)
         found[cost == near(best)] += 1
     assert found[True] >= 3 * found[False]
 

@@ -8,10 +8,11 @@ from subprocess import DEVNULL, PIPE, Popen
 
 # For each group: what this process asks for first, and what the other one takes on, in the order of need.
 GROUPS = (
-    (("unroll", "timing"), ("paths", "table", "packing", "labels")),
-    (("tallies", "dispatch", "pricing", "bfgs", "joint"), ("anneal",)),
+    (("unroll", "timing"), ("paths", "table", "packing")),
+    (("labels", "ordering"), ("stretches", "pairs")),
+    (("pricing", "bfgs", "joint"), ("anneal",)),
 )
-ONE_MACHINE = *GROUPS[0][0], *GROUPS[0][1]
+ONE_MACHINE = *GROUPS[0][0], *GROUPS[0][1], "labels"
 IS_SECOND = "WATTPLAN_COMPILES_AHEAD"
 
 _processes: dict[str, "Popen[str]"] = {}  # by the modules that they compile

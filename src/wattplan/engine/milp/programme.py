@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from wattplan.engine.core.control import Worker
 from wattplan.engine.kernels.jit import Floats
 
-
 ENUMERATION = 1 << 16  # a step of HiGHS's presolve that can take half a minute on links, and cannot be stopped
 
 

@@ -10,7 +10,7 @@ from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.rows import Rows, Tally
 from wattplan.engine.kernels import anneal, floor, moves
 from wattplan.engine.kernels.data import ints
-from wattplan.engine.kernels.jit import Flags, Ints, Records
+from wattplan.engine.kernels.jit import Flags, Floats, Ints, Records
 from wattplan.engine.rules import DemandCharge, Generation, Makespan
 from wattplan.engine.shop.bridges import SINK_PORT, SOURCE_PORT, Bridging
 
@@ -27,6 +27,7 @@ class Layout:
         jobs = self.network.kinds.demand.jobs
         self.first_job, self.way_of = np.cumsum(jobs) - jobs, np.zeros(len(self.network.steps), np.int32)
         self.choices = self._choices(usable)
+        self.usual_slots = round(np.mean(self.choices.ways["slots"].tolist() or [1]))
 
     def _choices(self, usable: Flags) -> floor.Choices:
         network, jobs, ways, places = self.network, [], list[tuple[int, ...]](), [np.zeros(0, floor.PLACE)]
@@ -129,6 +130,12 @@ class Layout:
             ring = np.append(job[ways["machine"] == machine], count + machine)
             plan["before"][ring], plan["after"][ring] = np.roll(ring, 1), np.roll(ring, -1)
         return plan
+
+    def recost(self, plan: Records, changes: Floats) -> None:
+        """Adds to each job's cost the change of its place's."""
+        jobs = np.flatnonzero(plan["machine"][: len(self.choices.jobs)] >= 0)
+        ways = self.choices.ways[plan["way"][jobs]]
+        plan["cost"][jobs] += changes[ways["place"] + plan["start"][jobs] - ways["first"]]
 
     def path(self, plan: Records) -> Ints:
         own = plan[plan["machine"] >= 0]

@@ -3,21 +3,22 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import count, takewhile
 
 import numpy as np
 
 from wattplan.engine.core.control import POLL_SECONDS, Control, Worker
-from wattplan.engine.kernels import timing
+from wattplan.engine.kernels import jit, timing
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
 from wattplan.engine.milp.proofs import solve_flow
 from wattplan.engine.milp.search import RowSearch
 from wattplan.engine.rules import Generation
 from wattplan.engine.shop import annealing
-from wattplan.engine.shop.annealing import MOST_MOVES, Annealer
+from wattplan.engine.shop.annealing import MOST_MOVES, Annealer, Cycle
 from wattplan.engine.shop.first_plan import fitting
 from wattplan.engine.shop.layout import Layout
+from wattplan.engine.shop.repertoire import keeps_order
 from wattplan.engine.shop.two_sides import TwoSides
 from wattplan.engine.shop.windows import Windows
 
@@ -42,6 +43,7 @@ class ShopSearch(RowSearch):
             self.method = "integer programme"
             if solve_flow(self, self.rows, self.usable, math.inf, FIRST_SECONDS):
                 return
+        jit.prepare("pricing", "bfgs", *["anneal"] * bool(self.layout))  # or one worker would wait for the other
         self.method, self._is_over = "annealing and prices" if self.layout else "integer programme", False
         prover = Worker(lambda: [None for _ in takewhile(lambda _: not self._ended(), self._proving())])
         try:
@@ -116,7 +118,7 @@ class ShopSearch(RowSearch):
         if self.path is None and self.problem.jobs and not seed:
             yield from self.first_plan()
         # Where the annealing may not change the order, one worker leaves it for the windows.
-        if self.layout and not (seed and any(isinstance(rule, annealing.ORDERS) for rule in self.rules)):
+        if self.layout and not (seed and keeps_order(self.layout)):
             yield from self._annealing(self.layout, seed)
         windows = Windows(self, seed)
         if self.path is None and self.runs is not None:
@@ -137,14 +139,10 @@ class ShopSearch(RowSearch):
     def _annealing(self, layout: Layout, seed: int) -> Iterator[None]:
         annealer = Annealer(layout, self.control.flag, seed)
         yield from self._repairing(annealer)
-        for moves, seconds, begin in _cycles(len(self.problem.jobs), self.control, seed):
-            if not annealer.is_usable:
+        for cycle in _cycles(len(self.problem.jobs), self.control, seed):
+            if self.path is None or not annealer.is_usable:
                 return
-            yield from self._cycle(annealer, partial(self._share, moves, self.control.seconds, seconds), begin)
-
-    def _cycle(self, annealer: Annealer, progress: Callable[[int], float], begin: float = 0.0) -> Iterator[None]:
-        if self.path is not None:
-            yield from self._offering(annealer.cycle(self.network.runs(self.path), progress, begin=begin))
+            yield from self._offering(annealer.run(self.network.runs(self.path), cycle))
 
     def _offering(self, paths: Iterator[Ints | None]) -> Iterator[None]:
         for path in paths:
@@ -160,22 +158,27 @@ class ShopSearch(RowSearch):
                 time.sleep(POLL_SECONDS)
                 yield
             else:
-                cycle = annealer.cycle(self.runs, lambda made: max(made / moves, self.path is not None), is_repair=True)
-                yield from self._offering(cycle)
-
-    def _share(self, moves: int, began: float, seconds: float, made: int) -> float:
-        return max(made / moves, (self.control.seconds - began) / seconds)
+                cycle = Cycle(lambda made: max(made / moves, self.path is not None), repairs=True)
+                yield from self._offering(annealer.run(self.runs, cycle))
 
 
-def _cycles(jobs: int, control: Control, seed: int) -> Iterator[tuple[int, float, float]]:
-    """The most moves and seconds of each cycle, and how far into the cooling it begins.
+def _cycles(jobs: int, control: Control, seed: int) -> Iterator[Cycle]:
+    """One worker has a short cycle first, so that a good plan is at hand early.
 
-    One worker has a short cycle first, so that a good plan is at hand early. The later ones warm the best plan again,
-    by more or by less.
+    After the long one, the best plan of both is kicked and warmed again, by more or by less.
     """
+
+    def progress(moves: float, seconds: float) -> Callable[[int], float]:
+        began = control.seconds
+        return lambda made: max(made / moves / jobs, (control.seconds - began) / max(seconds, 0.1))
+
+    most = MOST_MOVES * max(jobs / 100, 1)  # a large shop gains more from a long cycle than from a second one
     if not seed:
-        yield FIRST_MOVES * jobs, max(control.remaining / 15, 0.05), 0.0
-    for turn in count():
-        is_late = control.remaining < control.time_limit / 8
-        moves = MOST_MOVES * jobs * (1 + turn // 8)
-        yield moves, max(0.85 * control.remaining, 0.1), 0.6 if is_late else (0.0, 0.3, 0.15, 0.45)[turn % 4]
+        yield Cycle(progress(FIRST_MOVES, control.remaining / 15))
+    yield Cycle(progress(most, 0.85 * control.remaining))
+    for turn in count(seed):
+        if control.remaining < control.time_limit / 8:
+            yield Cycle(progress(most, 0.85 * control.remaining), 0.6)
+        else:
+            moves = most * (1 + turn // 12) / 3
+            yield Cycle(progress(moves, 0.85 * control.remaining), (0.1, 0.25, 0.4)[turn % 3], kicks=turn % 4 < 3)

@@ -14,13 +14,13 @@ from wattplan.engine.core.rounds import RoundSearch
 from wattplan.engine.core.search import Setting
 from wattplan.engine.core.tree import Ledger, Node, Relaxed
 from wattplan.engine.graph.rows import Rows
-from wattplan.engine.kernels import paths
+from wattplan.engine.kernels import jit, paths
 from wattplan.engine.kernels.data import Dag, ints, part_of
 from wattplan.engine.kernels.jit import Floats, Ints
 from wattplan.engine.kernels.pricing import Priced
 from wattplan.engine.milp.columns import completed
 from wattplan.engine.rules import Generation, Links, Parts, Pauses, PowerLimit
-from wattplan.engine.shop.annealing import MOST_MOVES, Annealer, slice_of
+from wattplan.engine.shop.annealing import MOST_MOVES, Annealer, Cycle, slice_of
 from wattplan.engine.shop.duals import Duals
 from wattplan.engine.shop.joint_beam import joint_beam, widest
 from wattplan.engine.shop.search import ShopSearch
@@ -50,6 +50,7 @@ class SmallShopSearch(ShopSearch, RoundSearch):
         self.method = "branch and bound"
         self.begin()
         yield
+        jit.prepare("pricing", "bfgs", "joint", "anneal")
         self.branching, self.slices = ShopBranching(self), self._slices()
         self.root = tree.root_of(part_of(self.network.dag, self.usable), None, self.branching.duals.values, self.bound)
         self.improve(ledger := Ledger(self.cutoff, 2 * FIRST_MOVES * MOVE_EFFORT * len(self.problem.jobs)))
@@ -107,7 +108,8 @@ class SmallShopSearch(ShopSearch, RoundSearch):
         """Cycles of the annealing, each from the best plan and twice as long as the last, counted in moves."""
         moves, annealer = FIRST_MOVES, self.layout and Annealer(self.layout, self.control.flag, 0)
         while annealer and self.path is not None:
-            yield from annealer.cycle(self.network.runs(self.path), partial(mul, 1 / moves / len(self.problem.jobs)))
+            cycle = Cycle(partial(mul, 1 / moves / len(self.problem.jobs)), kicks=moves > 8 * FIRST_MOVES)
+            yield from annealer.run(self.network.runs(self.path), cycle)
             yield None
             moves = min(2 * moves, MOST_MOVES)
 
