@@ -22,7 +22,6 @@ def test_imports_point_down():
     rows = re.findall(r"^\| (`.*?`) \|", (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8"), re.M)
     level = {name: at for at, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
     level |= {"__init__": -1, "__main__": -1}
-    level.setdefault("workspace", level["api"] - 0.5)
     assert [(source, target) for source, target in imports() if level[source[0]] > level[target[0]]] == []
 
 

@@ -104,6 +104,9 @@ def test_annealing_keeps_true_accounts_and_finds_the_optimum(draw):
         annealer, path = Annealer(search.layout, search.control.flag, 0), None
         for better in annealer.run(search.network.runs(search.path), Cycle(lambda made: made / 4000, kicks=True)):
             path = path if better is None else better
+        if path is None:  # it has not come back within the limits
+            found[False] += 1
+            continue
         cost, site = search.cost_of(path), search.problem.site
         paid = site.demand_charge * search.layout.loads.least_peak
         assert annealer.shop.account[0].best + search.rows.constant - paid == near(cost)

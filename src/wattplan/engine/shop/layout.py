@@ -10,7 +10,7 @@ from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.rows import Rows, Tally
 from wattplan.engine.kernels import anneal, floor, moves
 from wattplan.engine.kernels.data import ints
-from wattplan.engine.kernels.jit import Flags, Floats, Ints, Records
+from wattplan.engine.kernels.jit import Flags, Ints, Records
 from wattplan.engine.rules import DemandCharge, Generation, Makespan
 from wattplan.engine.shop.bridges import SINK_PORT, SOURCE_PORT, Bridging
 
@@ -131,7 +131,7 @@ class Layout:
             plan["before"][ring], plan["after"][ring] = np.roll(ring, 1), np.roll(ring, -1)
         return plan
 
-    def recost(self, plan: Records, changes: Floats) -> None:
+    def recost(self, plan: Records, changes: np.ndarray) -> None:
         """Adds to each job's cost the change of its place's."""
         jobs = np.flatnonzero(plan["machine"][: len(self.choices.jobs)] >= 0)
         ways = self.choices.ways[plan["way"][jobs]]
