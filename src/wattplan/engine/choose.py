@@ -7,7 +7,7 @@ from wattplan.engine.core.search import NoPlan, Search, Setting, Task
 from wattplan.engine.machine.search import MachineSearch
 from wattplan.engine.milp.search import FlowSearch
 from wattplan.engine.peaks import PeakSearch
-from wattplan.engine.rules import Charges, DemandCharge, Links, Skips
+from wattplan.engine.rules import Charges, DemandCharge, Links, Rates, Skips, Stocks, Storage
 from wattplan.engine.separate import SeparateSearch, independent_parts
 from wattplan.model import Problem
 
@@ -33,6 +33,10 @@ def search_for(problem: Problem, task: Task) -> Search:
 
 
 def _general(setting: Setting, task: Task) -> Search:
+    if setting.problem.rules == "paper" and (setting.rule(Storage) or (setting.rule(Rates) and setting.rule(Stocks))):
+        from wattplan.engine.stocks.search import StockSearch
+
+        return StockSearch(setting, task, search_for)
     from wattplan.engine.shop.search import ShopSearch
     from wattplan.engine.shop.small import SmallShopSearch
 

@@ -68,6 +68,7 @@ class _Cases:
 def explain(problem: Problem, keep_order: bool, seconds: float, stop: threading.Event | None = None) -> str:
     """Takes away limits and jobs for as long as what is left is proved to have no plan either."""
     cases = _Cases(problem, keep_order, seconds, stop)
+    lines = _shortage(cases) if problem.stocks else []
     end, cases.deadline = cases.deadline, (clock() + 2 * cases.deadline) / 3  # a third of the time is for the remedies
     limits, jobs = _needed(cases.limits, lambda kept: cases.collides(kept, cases.loose)), cases.loose
     if limits:
@@ -76,7 +77,7 @@ def explain(problem: Problem, keep_order: bool, seconds: float, stop: threading.
     cases.deadline = end if cases.deadline > -math.inf else cases.deadline
     colliding = cases.draft(limits, jobs).made()
     past = [span.end for machine in problem.machines for span in machine.history]
-    lines = [_collision(colliding, cases.open, bool(limits or past))]
+    lines.append(_collision(colliding, cases.open, bool(limits or past)))
     lines += [f"- {limit.text(colliding) if callable(limit.text) else limit.text}" for limit in limits[:MOST_LISTED]]
     if past:
         lines.append(f"- what has happened by {problem.when(max(past))} stays as it is")
@@ -88,6 +89,12 @@ def explain(problem: Problem, keep_order: bool, seconds: float, stop: threading.
     if not mends:
         return "\n".join([*lines, "No single change was found that mends it: ease one of these, and plan again."])
     return "\n".join([*lines, "Any one of these mends it:", *(f"- {mend}" for mend in mends)])
+
+
+def _shortage(cases: _Cases) -> list[str]:
+    from wattplan.engine.stocks.shortage import shortage
+
+    return list(filter(None, [shortage(cases.whole, (cases.deadline - clock()) / 10)]))
 
 
 def _needed(items: list[T], collide: Callable[[list[T]], bool]) -> list[T]:
@@ -106,6 +113,8 @@ def _collision(problem: Problem, open_jobs: set[str], limited: bool) -> str:
     jobs = [(job.name, ways) for job, ways in zip(problem.jobs, problem.ways, strict=True) if job.name in open_jobs]
     names, horizon = [name for name, _ in jobs], f"the horizon of {problem.how_long(problem.slots)}"
     if not names:
+        if limited and any(machine.rates for machine in problem.machines):
+            return f"These limits cannot all be kept in {horizon}:"
         if limited:
             return f"Even with no job to plan, these limits cannot be kept in {horizon}:"
         return f"The machines cannot reach their final state in {horizon}."
@@ -120,10 +129,10 @@ def _collision(problem: Problem, open_jobs: set[str], limited: bool) -> str:
 def _mend(cases: _Cases, limit: Limit) -> str | None:
     """The least change of one limit with which the whole problem has been solved."""
 
-    def mends(change: Callable[..., object], *notches: int) -> bool:
+    def mends(change: Callable[..., object], *notches: int) -> bool | None:
         draft = Draft(cases.whole, cases.keep_order)
         change(draft, *notches)
-        return bool(cases.has_plan(draft))
+        return cases.has_plan(draft)
 
     if (easing := limit.by_degrees) is None:
         return limit.remedy if mends(limit.drop) else None
@@ -134,5 +143,8 @@ def _mend(cases: _Cases, limit: Limit) -> str | None:
         low, high = high, min(4 * high, easing.most)
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (low, middle) if mends(easing.ease, middle) else (middle, high)
+        is_mended = mends(easing.ease, middle)
+        low, high = (low, middle) if is_mended else (middle, high)
+        if is_mended is None and high - low <= high / 4:  # nearer to the least change, each answer takes long
+            break
     return easing.remedy(high)

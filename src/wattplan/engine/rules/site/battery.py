@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wattplan.engine.graph.limits import Draft, Limit
-from wattplan.engine.graph.rows import Part, Rows, Values
+from wattplan.engine.graph.rows import Part, Rows, Tally, Values
 from wattplan.engine.graph.rule import Rule
 from wattplan.model import Battery, Schedule
 
@@ -32,8 +32,19 @@ class Storage(Rule):
         before = Part(held, -1, slots[:-1], slots[1:])
         rows.add("held", [Part(held), before, *flows], np.where(slots, 0, battery.initial), exact=True)
         rows.add("final", [Part(held, -1, rows.slots - 1)], np.array([-battery.least_final]))
-        rows.add("no_feed", [Part(rows.power, -1), Part(self.given)], self.problem.site.per_slot("load", rows.slots))
+        load = self.problem.site.per_slot("load", rows.slots)
+        rows.add("no_feed", [Part(self._served(rows), -1), Part(self.given)], load)
         self._add_switches(rows)
+
+    def _served(self, rows: Rows) -> Tally:
+        """What the machines draw, each up to the battery's power: half of a large machine takes only half of that."""
+        if max(map(max, self.supply.powers.values())) <= self.battery.power:
+            return rows.power
+        served = rows.tally("served")
+        for at, step in enumerate(rows.network.steps):
+            for piece, begin, end in step.stretches():
+                served.add(at, begin, end, min(piece.power, self.battery.power))
+        return served
 
     def _add_switches(self, rows: Rows) -> None:
         """Charging and discharging at once only wastes power, so it needs forbidding only where waste can pay."""

@@ -7,14 +7,19 @@ import numpy as np
 
 from wattplan.base.text import quoted
 from wattplan.engine.graph.arcs import sums_of
-from wattplan.engine.graph.limits import Easing, Limit, notch_of, setting
+from wattplan.engine.graph.limits import Draft, Easing, Limit, notch_of, setting
 from wattplan.engine.graph.rows import Rows
 from wattplan.engine.graph.rule import Rule
 from wattplan.engine.graph.steps import Edge
+from wattplan.engine.graph.supply import grain_of
 from wattplan.engine.kernels.jit import Floats
 from wattplan.model import Stock
 
 SLACK = 1e-7  # of a stock's first level, for rounding; the checker allows ten times as much
+
+
+def quantity(stock: Stock, value: float) -> str:
+    return f"{value:.10g}" + (f" {stock.unit}" if stock.unit else "")
 
 
 class Stocks(Rule):
@@ -51,15 +56,41 @@ class Stocks(Rule):
                         amount = (rate.makes.get(name, 0) - rate.takes.get(name, 0)) * self.problem.hours
                         for slots in range(1, piece.slots + 1):
                             made.add(at, begin.later(slots), weight=amount)
+            # Only multiples of what all amounts are multiples of can be made, which gives a tighter bound.
+            if grain := grain_of(np.array([0, *(term[-1] for term in made.terms)])):
+                lower = np.ceil((made.lower - made.slack) / grain) * grain
+                upper = np.floor((made.upper + made.slack) / grain) * grain
+                if grain > 1000 * made.slack and (lower <= upper).all():
+                    made.lower, made.upper = lower, upper
 
     def limits(self) -> Iterator[Limit]:
         for stock in self.problem.stocks:
             yield from self._limits(stock)
+            yield from (self._flow(stock, sign) for sign in (1, -1) if (sign * np.asarray(stock.demand) > 0).any())
+
+    def _flow(self, stock: Stock, sign: int) -> Limit:
+        """The demand, or with sign -1 the inflow."""
+        name, what = quoted(stock.name), "demand on" if sign > 0 else "inflow to"
+        flow = np.maximum(sign * np.full(self.problem.slots, stock.demand), 0)
+        total = float(flow.sum() * self.problem.hours)
+
+        def ease(draft: Draft, notches: int) -> None:
+            draft.change("stocks", stock.name, demand=draft.stocks[stock.name].demand - sign * flow * (notches / 1000))
+
+        def drop(draft: Draft) -> None:
+            """The stock gets room for what is no longer taken, or what no longer comes, so that no plan is lost."""
+            ease(draft, 1000)
+            own = draft.stocks[stock.name]
+            capacity, initial = None if own.capacity is None else own.capacity + total, own.initial + total * (sign < 0)
+            draft.change("stocks", stock.name, capacity=capacity, initial=initial, final=own.least_final)
+
+        easing = Easing(1000, ease, lambda notches: f"lower the {what} {name} by {notches / 10:g}%")
+        return Limit(f"the {what} {name} is {quantity(stock, total)} in all", None, drop, by_degrees=easing)
 
     def _limits(self, stock: Stock) -> Iterator[Limit]:
-        name, unit, level = quoted(stock.name), f" {stock.unit}" if stock.unit else "", self.untouched(stock)
+        name, level = quoted(stock.name), self.untouched(stock)
         size = max(stock.capacity or 0, stock.least_final, stock.minimum, float(np.abs(level).max()))
-        notch = notch_of(size)
+        notch = notch_of(stock.capacity or size)
 
         def easing(key: str, value: float, sign: int, most: float) -> Easing:
             def moved(notches: int) -> float:
@@ -71,15 +102,17 @@ class Stocks(Rule):
                 lambda draft, notches: draft.change(
                     "stocks", stock.name, **{"final": stock.least_final, key: moved(notches)}
                 ),
-                lambda notches: f"{verb} the {what} of {name} to {moved(notches):g}{unit}",
+                lambda notches: f"{verb} the {what} of {name} to {quantity(stock, moved(notches))}",
             )
 
         if stock.capacity is not None:
-            text, drop = f"{name} holds {stock.capacity:g}{unit} at most", setting("stocks", stock.name, capacity=None)
+            text = f"{name} holds {quantity(stock, stock.capacity)} at most"
+            drop = setting("stocks", stock.name, capacity=None)
             yield Limit(text, None, drop, by_degrees=easing("capacity", stock.capacity, 1, 100 * size))
         if stock.minimum:
-            text, drop = f"{name} keeps {stock.minimum:g}{unit} at least", setting("stocks", stock.name, minimum=0)
+            text = f"{name} keeps {quantity(stock, stock.minimum)} at least"
+            drop = setting("stocks", stock.name, minimum=0)
             yield Limit(text, None, drop, by_degrees=easing("minimum", stock.minimum, -1, stock.minimum))
         if final := stock.least_final:
-            text, drop = f"{name} ends with {final:g}{unit} at least", setting("stocks", stock.name, final=0)
+            text, drop = f"{name} ends with {quantity(stock, final)} at least", setting("stocks", stock.name, final=0)
             yield Limit(text, None, drop, by_degrees=easing("final", final, -1, final))

@@ -1,0 +1,1 @@
+"""Plants that run at rates, for stocks."""
