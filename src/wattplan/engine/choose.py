@@ -29,6 +29,10 @@ def search_for(problem: Problem, task: Task) -> Search:
             return NoPlan(setting, task)
         task = task._replace(keep_order=chained is problem or has_choice_of_machine(problem))
         setting = Setting.of(chained, task.keep_order)
+    if task.method == "auto" and setting.rule(Charges):
+        from wattplan.engine.charges.search import ChargeSearch
+
+        return ChargeSearch(setting, task, search_for)
     return FlowSearch(setting, task) if task.method == "milp" else _general(setting, task)
 
 

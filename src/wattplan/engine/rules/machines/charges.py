@@ -17,6 +17,7 @@ from wattplan.engine.graph.rule import Pricing, Rule
 from wattplan.engine.graph.states import StateGraph
 from wattplan.engine.graph.steps import Piece, Rider, Step
 from wattplan.engine.graph.supply import grain_of
+from wattplan.model import Machine
 
 SLACK = 1e-10  # of the capacity, for rounding in sums of sizes
 
@@ -30,16 +31,21 @@ class Charges(Rule):
         yield [any(way.machine in shared for way in ways) and at + 1 for at, ways in enumerate(self.problem.ways)]
 
     def runs(self, graph: StateGraph, kinds: Kinds, steps: list[Step], pricing: Pricing) -> list[Step]:
-        if (capacity := graph.machine.capacity) is None:
+        if graph.machine.capacity is None:
             return steps
-        families, charges = defaultdict(list), []
+        charges = []
+        for members in self.sets(graph.machine, kinds, steps):
+            charges.append(_charge(members))
+            check_size(len(charges) * self.problem.slots)
+        return charges
+
+    def sets(self, machine: Machine, kinds: Kinds, steps: list[Step]) -> Iterator[list[Step]]:
+        """The steps of the jobs that may share each charge."""
+        families, capacity = defaultdict(list), machine.capacity or 0.0
         for step in steps:
             families[kinds.all[step.kind - 1].job.family].append(step)
         for own in families.values():
-            for members in _sets(own, kinds, capacity, capacity * (1 + SLACK), []):
-                charges.append(_charge(members))
-                check_size(len(charges) * self.problem.slots)
-        return charges
+            yield from _sets(own, kinds, capacity, capacity * (1 + SLACK), [])
 
     def limits(self) -> Iterator[Limit]:
         return (self._limit(machine.name, machine.capacity) for machine in self.problem.machines if machine.capacity)

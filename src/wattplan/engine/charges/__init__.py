@@ -1,0 +1,1 @@
+"""Shared charges, whose sets of jobs are made as they are needed."""
