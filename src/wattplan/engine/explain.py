@@ -69,7 +69,7 @@ def explain(problem: Problem, keep_order: bool, seconds: float, stop: threading.
     """Takes away limits and jobs for as long as what is left is proved to have no plan either."""
     cases = _Cases(problem, keep_order, seconds, stop)
     lines = _shortage(cases) if problem.stocks else []
-    end, cases.deadline = cases.deadline, (clock() + 2 * cases.deadline) / 3  # a third of the time is for the remedies
+    end, cases.deadline = cases.deadline, (clock() + cases.deadline) / 2  # half of the time is for the remedies
     limits, jobs = _needed(cases.limits, lambda kept: cases.collides(kept, cases.loose)), cases.loose
     if limits:
         jobs = _needed(jobs, lambda names: cases.collides(limits, names))
@@ -136,11 +136,12 @@ def _mend(cases: _Cases, limit: Limit) -> str | None:
 
     if (easing := limit.by_degrees) is None:
         return limit.remedy if mends(limit.drop) else None
-    low, high = 0, 1
+    low, high, began = 0, 1, clock()
     while not mends(easing.ease, high):
         if high >= easing.most:
             return None
-        low, high = high, min(4 * high, easing.most)
+        stride = easing.most // 4 if clock() - began > MOST_SECONDS / 20 else 0  # there is no time for small steps
+        low, high = high, min(max(4 * high, stride), easing.most)
     while high - low > 1:
         middle = (low + high) // 2
         is_mended = mends(easing.ease, middle)

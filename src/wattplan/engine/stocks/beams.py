@@ -98,7 +98,7 @@ class Beams:
         gauges["lower"], gauges["upper"] = slots.narrowed(machines, others)
         gauges["price"], gauges["edge"] = prices, np.where(prices > 0, slots.upper, slots.lower) - others
         is_stock = np.isin(range(len(self.unit)), slots.stocks)  # a path that must break a bound breaks a stock's
-        gauges["fine"] = self.fine / self.unit * np.where(is_stock, 0.01, 1)
+        gauges["fine"] = self.fine / self.unit * np.where(is_stock, 0.01, 1000)
         return gauges
 
     def _amounts(self, gauges: np.ndarray, grain: Floats, heeded: Flags | bool) -> sweep.Amounts:
