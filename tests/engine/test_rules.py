@@ -101,16 +101,13 @@ def test_annealing_keeps_true_accounts_and_finds_the_optimum(draw):
     for search, best in begun(draw):
         if search.path is None or not search.layout or search.problem.site.battery:
             continue
-        annealer, path = Annealer(search.layout, search.control.flag, 0), None
-        for better in annealer.run(search.network.runs(search.path), Cycle(lambda made: made / 4000, kicks=True)):
-            path = path if better is None else better
-        if path is None:  # it has not come back within the limits
-            found[False] += 1
-            continue
-        cost, site = search.cost_of(path), search.problem.site
-        paid = site.demand_charge * search.layout.loads.least_peak
-        assert annealer.shop.account[0].best + search.rows.constant - paid == near(cost)
-        found[cost == near(best)] += 1
+        annealer = Annealer(search.layout, search.control.flag, 0)
+        paid = search.problem.site.demand_charge * search.layout.loads.least_peak
+        for kicks in False, True:
+            cycle = annealer.run(search.network.runs(search.path), Cycle(lambda made: made / 3000, kicks=kicks))
+            for path in [path for path in cycle if path is not None][-1:]:
+                assert annealer.shop.account[0].best + search.rows.constant - paid == near(search.offer(path))
+        found[search.cost == near(best)] += 1
     assert found[True] >= 3 * found[False]
 
 

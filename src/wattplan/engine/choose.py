@@ -20,7 +20,7 @@ def search_for(problem: Problem, task: Task) -> Search:
         return SeparateSearch(setting, task, [search_for(part, task) for part in parts])
     if task.method == "auto" and (alone or not task.keep_order) and MachineSearch.keeps(setting):
         return MachineSearch(setting, task)
-    if task.method == "auto" and alone and setting.only(Links, DemandCharge):
+    if task.method == "auto" and alone and setting.rule(DemandCharge) and setting.only(Links, DemandCharge):
         return PeakSearch(setting, task, lambda capped: search_for(capped, task))
     if task.keep_order:
         # Links are quicker than the rule of the order, but would keep jobs out of one charge, or force one to run.

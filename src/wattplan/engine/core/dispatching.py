@@ -1,5 +1,6 @@
 """Builds a plan job by job, each as early as the others let it. It heeds capacities and links, but no other rows."""
 
+from bisect import bisect
 from collections import defaultdict
 
 import numpy as np
@@ -9,6 +10,9 @@ from wattplan.engine.kernels import dispatch
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Floats, Ints
 from wattplan.engine.kernels.tallies import add_up
+
+
+REACH = 300  # slots within which a job is first tried, so that its time does not grow with the horizon
 
 
 class Dispatcher:
@@ -79,21 +83,27 @@ class _Floor:
         self.fixed: list[list[Ints]] = [[] for _ in range(count)]
         self.loose = [ints([])] * count
         for at in range(count):
-            self.loose[at] = self._extension(at, [], 0)
+            self.loose[at] = self._extension(at, [], 0)[0]
             self._use(self.loose[at], -1.0)
 
     def _use(self, arcs: Ints, sign: float) -> None:
         if len(self.room.left):
             add_up(self.room.terms, self.network.step_of[arcs], self.network.start_of[arcs], sign, self.room.left)
 
-    def _extension(self, machine: int, steps: list[int], start: int) -> Ints:
-        network, source = self.network, machine * self.network.block
+    def _extension(self, machine: int, steps: list[int], start: int) -> tuple[Ints, int]:
+        """Arcs that take one of the steps, and how many of the loose end's they replace."""
+        network, source, loose = self.network, machine * self.network.block, self.loose[machine]
         soonest, wanted = source + 1 + min(start, network.span) * network.states, np.zeros(len(network.steps), np.bool_)
         wanted[steps] = True
-        self._use(self.loose[machine], 1.0)
-        arcs = dispatch.append(network.dag, self.room, self.node[machine], soonest, source + network.block, wanted)
-        self._use(self.loose[machine], -1.0)
-        return arcs
+        near = max(soonest, self.node[machine]) + REACH * network.states
+        for count in dict.fromkeys((bisect(loose, near, key=network.dag.tail.__getitem__), len(loose))):
+            end = int(network.dag.tail[loose[count]]) if count < len(loose) else source + network.block
+            self._use(loose[:count], 1.0)
+            arcs = dispatch.append(network.dag, self.room, self.node[machine], soonest, end, wanted)
+            self._use(loose[:count], -1.0)
+            if len(arcs):
+                break
+        return arcs, count
 
     def add(self, ways: list[list[int]], start: int) -> int:
         """Appends the way that ends first, and returns its end; 0 if none fits."""
@@ -104,17 +114,17 @@ class _Floor:
         for hope, steps in sorted(hopes):
             if best and best[0] <= hope:
                 break
-            arcs = self._extension(machine := int(network.step_machine[steps[0]]), steps, start)
+            arcs, count = self._extension(machine := int(network.step_machine[steps[0]]), steps, start)
             cut = int(np.argmax(network.dag.kind[arcs])) + 1 if len(arcs) else 0
             if cut and (end := int(network.ends(arcs[cut - 1 : cut])[0])) < (best[0] if best else np.inf):
-                best = end, machine, arcs, cut
+                best = end, machine, arcs, cut, count
         if best is None:
             return 0
-        end, machine, arcs, cut = best
-        self._use(self.loose[machine], 1.0)
+        end, machine, arcs, cut, count = best
+        self._use(self.loose[machine][:count], 1.0)
         self._use(arcs, -1.0)
         self.fixed[machine].append(arcs[:cut])
-        self.loose[machine], self.free[machine] = arcs[cut:], end
+        self.loose[machine], self.free[machine] = np.append(arcs[cut:], self.loose[machine][count:]), end
         self.node[machine] = int(network.dag.head[arcs[cut - 1]])
         return end
 

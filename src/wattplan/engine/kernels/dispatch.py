@@ -43,13 +43,15 @@ def append(dag: Dag, room: Room, begin: int, soonest: int, end: int, wanted: Fla
         for arc in range(dag.first[begin + node], dag.first[begin + node + 1]):
             if dag.kind[arc]:
                 break
-            value = dag.cost[arc] + onward[dag.head[arc] - begin]
+            value = dag.cost[arc] + onward[dag.head[arc] - begin] if dag.head[arc] <= end else np.inf
             if value < onward[node] and _fits(room, arc):
                 onward[node], chosen[node] = value, arc
     run = -1
     for node in range(size - 1 if has_job else 0):
         for arc in range(dag.first[begin + node], dag.first[begin + node + 1] if best[node] < np.inf else 0):
             head = dag.head[arc] - begin
+            if head >= size:
+                continue
             if dag.kind[arc] == 0:
                 if best[node] + dag.cost[arc] < best[head] and _fits(room, arc):
                     best[head], came[head] = best[node] + dag.cost[arc], arc

@@ -10,6 +10,7 @@ from wattplan.engine.core.relaxation import Beam, beam, bound_of, most_labels, t
 from wattplan.engine.core.rounds import RoundSearch
 from wattplan.engine.core.search import Setting
 from wattplan.engine.core.tree import Ledger
+from wattplan.engine.graph.kinds import kinds_of
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.plans import path_of
 from wattplan.engine.graph.rows import Rows
@@ -25,6 +26,7 @@ from wattplan.engine.milp.flow import like_machines
 from wattplan.engine.milp.proofs import growing_cores
 from wattplan.engine.rules.jobs.links import Links
 
+MOST_CELLS = 25_000_000  # kinds × slots, for which it has tables; the general search needs only the jobs' windows
 FEW_KINDS = 25  # with these on like machines, the tree would try each plan once for each machine
 FEW_JOBS = 36
 MANY_ARCS = 300_000  # the ascent on these takes long enough for a plan to be wanted first
@@ -35,7 +37,13 @@ class MachineSearch(RoundSearch):
     @staticmethod
     def keeps(setting: Setting) -> bool:
         """On one machine a link is only an order, which the labels keep."""
-        return setting.only(Links) if len(setting.problem.machines) == 1 else setting.only()
+        problem = setting.problem
+        if not (setting.only(Links) if len(problem.machines) == 1 else setting.only()):
+            return False
+        if len(problem.jobs) * problem.slots <= MOST_CELLS:
+            return True
+        kinds = kinds_of(problem, [trait for rule in setting.rules for trait in rule.traits()])
+        return len(kinds.all) * problem.slots <= MOST_CELLS
 
     @property
     def beam_share(self) -> float:
