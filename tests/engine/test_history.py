@@ -61,3 +61,9 @@ def test_any_past_leaves_the_plan_open_and_both_methods_agree(machines, monkeypa
             assert solver.solve(later, method="milp").cost == pytest.approx(again.cost), seed
         compared += 1
     assert compared > 30
+
+
+def test_a_battery_keeps_its_past():
+    site = wattplan.Site(battery=wattplan.Battery(2, 2, history=[0]))
+    problem = wattplan.Problem([1, 5, 9], wattplan.Machine(power=2), [wattplan.Job("A", 1, start=1)], site=site)
+    assert [wattplan.solve(problem, method=method).cost for method in ("auto", "milp")] == [10, 10]

@@ -40,7 +40,12 @@ def calendar(problem: Problem, runs: Runs) -> Iterator[str]:
     """No job works in closed hours or maintenance. One that pauses still starts in an open slot."""
     for machine in problem.machines:
         for what, ranges in ("is closed", machine.closed), ("is in maintenance", machine.maintenance):
+            marked = bytearray(problem.slots if ranges else 0)
+            for first, last in ranges:
+                marked[max(first, 0) : max(last, 0)] = b"\1" * len(marked[max(first, 0) : max(last, 0)])
             for start, end, job, way in runs.on[machine.name] if ranges else ():
+                if 0 <= start < end <= problem.slots and 1 not in marked[start:end]:  # spares a look at each range
+                    continue
                 pieces = [(start, end)]
                 if job.pauses and not machine.capacity:
                     pieces = [(start, start + 1), *pieces_of(machine, job, start, way.duration)]

@@ -35,6 +35,9 @@ class Storage(Rule):
         load = self.problem.site.per_slot("load", rows.slots)
         rows.add("no_feed", [Part(self._served(rows), -1), Part(self.given)], load)
         self._add_switches(rows)
+        past = np.array(battery.history, np.float64)
+        for columns, power in (self.taken, past), (self.given, -past):
+            rows.add("past", [Part(columns)], np.maximum(power, 0), exact=True)
 
     def _served(self, rows: Rows) -> Tally:
         """What the machines draw, each up to the battery's power: half of a large machine takes only half of that."""
