@@ -8,7 +8,7 @@ demo: .venv/installed
 
 # The solver is compiled first, so that the workers do not each do it.
 test: .venv/installed-dev
-	$(BIN)/wattplan solve examples/paper-figure-2.toml > /dev/null
+	$(BIN)/python -m wattplan.engine.kernels
 	$(BIN)/pytest -n auto --dist worksteal -q -rs
 
 lint: .venv/installed-dev

@@ -77,17 +77,21 @@ def test_kernels_work_where_no_cache_can_be_written(own_source, tmp_path):
     assert python(KERNEL, **places, HOME=str(home), XDG_CACHE_HOME=str(home)) == "[5. 0.] NullCache 0\n"
 
 
-def test_the_cache_is_renewed_when_it_is_damaged(own_source):
+def test_the_cache_is_renewed_when_it_is_damaged_or_any_kernel_has_changed(own_source):
     kernels, places = own_source
     assert [python(KERNEL, **places) for _ in range(2)] == [f"[5. 0.] FunctionCache {hits}\n" for hits in (0, 1)]
     for path in kernels.glob("__pycache__/*.nb?"):
         path.write_bytes(path.read_bytes()[:40])
     assert [python(KERNEL, **places) for _ in range(2)] == [f"[5. 0.] FunctionCache {hits}\n" for hits in (0, 1)]
+    with (kernels / "shop" / "floor.py").open("a") as other:
+        other.write("# changed")
+    assert python(KERNEL, **places) == "[5. 0.] FunctionCache 0\n"
+    assert len(list(kernels.glob("__pycache__/*.nbi"))) == 1
 
 
 def test_the_second_compiler_runs_no_file_of_the_working_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend("")
     (tmp_path / "numba.py").write_text("open('ran', 'w')")
-    process = ahead._started("wattplan.engine.kernels", ["tallies"])
+    process = ahead.started(["tallies"])
     assert (process.stdout.read(), (tmp_path / "ran").exists()) == ("tallies\n", False)

@@ -25,7 +25,7 @@ from wattplan.engine.charges.pool import judged
 from wattplan.engine.choose import search_for
 from wattplan.engine.core.control import Control
 from wattplan.engine.core.search import Setting, Task
-from wattplan.engine.kernels import knapsacks
+from wattplan.engine.kernels.charges import knapsacks
 from wattplan.engine.kernels.data import ints
 from wattplan.model import Schedule
 

@@ -17,8 +17,9 @@ from wattplan.engine.core import relaxation
 from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.tolerance import tolerance_of
-from wattplan.engine.kernels import ordering, packing, paths, stretches, table, timing
+from wattplan.engine.kernels import paths, table, timing
 from wattplan.engine.kernels.data import ints, total_work
+from wattplan.engine.kernels.machine import ordering, packing, stretches
 from wattplan.engine.machine import sequence
 from wattplan.engine.machine.branching import MachineBranching
 

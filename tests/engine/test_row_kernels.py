@@ -15,8 +15,9 @@ from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.arcs import sums_of
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.rows import Rows
-from wattplan.engine.kernels import bfgs, dispatch, pricing, tallies
+from wattplan.engine.kernels import dispatch, tallies
 from wattplan.engine.kernels.data import ints
+from wattplan.engine.kernels.shop import bfgs, pricing
 from wattplan.engine.shop.duals import Duals
 
 pytestmark = pytest.mark.parametrize("seed", range(5))

@@ -18,7 +18,7 @@ from wattplan import Battery, Clock, Job, Machine, Mode, Problem, Rate, Site, Sp
 from wattplan.engine.choose import search_for
 from wattplan.engine.core.control import Control
 from wattplan.engine.core.search import Setting, Task
-from wattplan.engine.kernels import skyline
+from wattplan.engine.kernels.stocks import skyline
 from wattplan.engine.milp.flow import FlowModel
 from wattplan.engine.stocks.interior import Interior
 from wattplan.engine.stocks.placing import placing

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wattplan.engine.charges.hull import Hull
-from wattplan.engine.kernels import charging
+from wattplan.engine.kernels.charges import charging
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Flags, IntTable
 from wattplan.engine.shop.bridges import SOURCE_PORT, Bridging

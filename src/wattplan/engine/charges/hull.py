@@ -13,7 +13,7 @@ from wattplan.engine.charges.orders import Orders
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.rows import Rows
 from wattplan.engine.graph.rule import Rule
-from wattplan.engine.kernels import charging
+from wattplan.engine.kernels.charges import charging
 from wattplan.engine.rules import rules_of
 from wattplan.model import Job, Way
 

@@ -12,7 +12,7 @@ import numpy as np
 from wattplan.engine.charges.counts import Count, Counting, states_of
 from wattplan.engine.charges.hull import Hull
 from wattplan.engine.graph.supply import grain_of
-from wattplan.engine.kernels import counters, knapsacks
+from wattplan.engine.kernels.charges import counters, knapsacks
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Floats, IntTable
 from wattplan.engine.milp.flow import ranges

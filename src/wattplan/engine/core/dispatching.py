@@ -11,7 +11,6 @@ from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Floats, Ints
 from wattplan.engine.kernels.tallies import add_up
 
-
 REACH = 300  # slots within which a job is first tried, so that its time does not grow with the horizon
 
 

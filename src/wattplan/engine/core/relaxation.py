@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattplan.engine.kernels import labels, paths, table
+from wattplan.engine.kernels import paths, table
 from wattplan.engine.kernels.data import Dag, Demand, Reduced, WorkTable, dag_of, ints, part_of, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.kernels.machine import labels
 
 LABEL_BYTES = 300_000_000  # for one beam, so that a search stays under 1 GB
 

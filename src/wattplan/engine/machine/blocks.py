@@ -9,9 +9,10 @@ from wattplan.engine.core.relaxation import bound_of, table_bound, work_table
 from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.tolerance import Tolerance, tolerance_of
-from wattplan.engine.kernels import packing, paths, table, timing
+from wattplan.engine.kernels import paths, table, timing
 from wattplan.engine.kernels.data import Demand, Reduced, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints, IntTable
+from wattplan.engine.kernels.machine import packing
 from wattplan.engine.machine.rewards import PricedWork, price_work
 from wattplan.engine.machine.sequence import affordable_reach, timed_path
 from wattplan.model import Problem

@@ -18,9 +18,10 @@ from wattplan.engine.core.relaxation import (
 from wattplan.engine.core.tree import Ledger, Node, Relaxed
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.tolerance import Tolerance
-from wattplan.engine.kernels import pairs, paths, timing
+from wattplan.engine.kernels import paths, timing
 from wattplan.engine.kernels.data import Dag, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Table
+from wattplan.engine.kernels.machine import pairs
 
 PAIRED, COUNTED = 1, 2  # the bits of `Node.refined`
 PAIRED_ARCS = 400_000  # a larger refined graph costs more to bound than its split does

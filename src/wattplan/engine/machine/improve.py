@@ -4,9 +4,10 @@ import numpy as np
 
 from wattplan.engine.core.relaxation import solve_small, through
 from wattplan.engine.graph.kinds import demand_of, earlier_kinds
-from wattplan.engine.kernels import paths, stretches, timing
+from wattplan.engine.kernels import paths, timing
 from wattplan.engine.kernels.data import Dag, Demand, ints, part_of
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.kernels.machine import stretches
 
 CALL_EFFORT = 500_000  # effort counts nanoseconds roughly, but never reads a clock, so that runs repeat
 

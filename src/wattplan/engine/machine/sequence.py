@@ -7,9 +7,10 @@ import numpy as np
 
 from wattplan.engine.graph.kinds import earlier_kinds
 from wattplan.engine.graph.network import Network
-from wattplan.engine.kernels import ordering, timing
+from wattplan.engine.kernels import timing
 from wattplan.engine.kernels.data import Demand, ints
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.kernels.machine import ordering
 
 MOST_CELLS = 300_000_000  # of four bytes, in one table
 

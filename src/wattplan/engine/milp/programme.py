@@ -116,6 +116,9 @@ class Programme:
         Worker(
             highs.run
         ).result()  # HiGHS keeps state for each thread, which another run of it may have set or be using
+        if highs.getModelStatus() == HighsModelStatus.kSolveError:  # its presolve's solution did not hold
+            highs.setOptionValue("presolve", "off")
+            Worker(highs.run).result()
         status = highs.getModelStatus()
         if status == HighsModelStatus.kOptimal:
             found(np.array(highs.getSolution().col_value))

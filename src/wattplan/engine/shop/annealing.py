@@ -9,8 +9,8 @@ import numpy as np
 
 from wattplan.engine import rules
 from wattplan.engine.core.search import Setting
-from wattplan.engine.kernels import anneal
 from wattplan.engine.kernels.jit import Flags, Ints, Records
+from wattplan.engine.kernels.shop import anneal
 from wattplan.engine.shop.layout import Layout
 from wattplan.engine.shop.repertoire import Repertoire
 

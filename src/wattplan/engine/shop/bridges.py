@@ -9,9 +9,9 @@ import numpy as np
 
 from wattplan.engine.graph.arcs import sums_of
 from wattplan.engine.graph.network import Network
-from wattplan.engine.kernels import floor
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Floats
+from wattplan.engine.kernels.shop import floor
 from wattplan.engine.kernels.tallies import Terms
 
 SOURCE_PORT = SINK_PORT = -1

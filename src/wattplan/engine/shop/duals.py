@@ -8,9 +8,10 @@ import numpy as np
 from wattplan.engine.graph.arcs import sums_of
 from wattplan.engine.graph.kinds import demand_of
 from wattplan.engine.graph.rows import Block, Columns, Part, Rows, Tally
-from wattplan.engine.kernels import bfgs, paths, pricing
+from wattplan.engine.kernels import paths
 from wattplan.engine.kernels.data import Reduced
 from wattplan.engine.kernels.jit import Floats, Records
+from wattplan.engine.kernels.shop import bfgs, pricing
 
 REMEMBERED = 20  # steps; more make an iteration dearer than they make it better
 POWER_PACE = 10  # with the jobs out of its way, the price of power can move this much faster

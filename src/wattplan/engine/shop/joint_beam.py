@@ -6,9 +6,10 @@ from wattplan.engine.core.relaxation import Beam, bound_of, through
 from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.rows import Tally
-from wattplan.engine.kernels import joint, timing
+from wattplan.engine.kernels import timing
 from wattplan.engine.kernels.data import Dag, Reduced, ints
 from wattplan.engine.kernels.jit import Flags, Ints, Table
+from wattplan.engine.kernels.shop import joint
 from wattplan.engine.rules import Generation
 from wattplan.engine.shop.duals import Duals
 

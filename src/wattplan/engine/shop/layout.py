@@ -8,9 +8,9 @@ import numpy as np
 from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.rows import Rows, Tally
-from wattplan.engine.kernels import anneal, floor, moves
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Flags, Ints, Records
+from wattplan.engine.kernels.shop import anneal, floor, moves
 from wattplan.engine.rules import DemandCharge, Generation, Makespan
 from wattplan.engine.shop.bridges import SINK_PORT, SOURCE_PORT, Bridging
 

@@ -5,7 +5,16 @@ from collections import Counter
 import numpy as np
 
 from wattplan.engine.kernels.jit import Records
-from wattplan.engine.kernels.moves import LEAVE_OUT, MOVE, REBRIDGE, REINSERT, SLIDE, SLIDE_BLOCK, SWAP, SWAP_CHAINS
+from wattplan.engine.kernels.shop.moves import (
+    LEAVE_OUT,
+    MOVE,
+    REBRIDGE,
+    REINSERT,
+    SLIDE,
+    SLIDE_BLOCK,
+    SWAP,
+    SWAP_CHAINS,
+)
 from wattplan.engine.rules import GivenOrder, Lines
 from wattplan.engine.shop.layout import Layout
 

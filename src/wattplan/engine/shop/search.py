@@ -43,7 +43,9 @@ class ShopSearch(RowSearch):
             self.method = "integer programme"
             if solve_flow(self, self.rows, self.usable, math.inf, FIRST_SECONDS):
                 return
-        jit.prepare("pricing", "bfgs", *["anneal"] * bool(self.layout))  # or one worker would wait for the other
+        jit.prepare(
+            "shop.pricing", "shop.bfgs", *["shop.anneal"] * bool(self.layout)
+        )  # or one worker would wait for the other
         self.method, self._is_over = "annealing and prices" if self.layout else "integer programme", False
         prover = Worker(lambda: [None for _ in takewhile(lambda _: not self._ended(), self._proving())])
         try:

@@ -17,7 +17,7 @@ from wattplan.engine.graph.rows import Rows
 from wattplan.engine.kernels import jit, paths
 from wattplan.engine.kernels.data import Dag, ints, part_of
 from wattplan.engine.kernels.jit import Floats, Ints
-from wattplan.engine.kernels.pricing import Priced
+from wattplan.engine.kernels.shop.pricing import Priced
 from wattplan.engine.milp.columns import completed
 from wattplan.engine.rules import Generation, Links, Parts, Pauses, PowerLimit
 from wattplan.engine.shop.annealing import MOST_MOVES, Annealer, Cycle, slice_of
@@ -50,7 +50,7 @@ class SmallShopSearch(ShopSearch, RoundSearch):
         self.method = "branch and bound"
         self.begin()
         yield
-        jit.prepare("pricing", "bfgs", "joint", "anneal")
+        jit.prepare("shop.pricing", "shop.bfgs", "shop.joint", "shop.anneal")
         self.branching, self.slices = ShopBranching(self), self._slices()
         self.root = tree.root_of(part_of(self.network.dag, self.usable), None, self.branching.duals.values, self.bound)
         self.improve(ledger := Ledger(self.cutoff, 2 * FIRST_MOVES * MOVE_EFFORT * len(self.problem.jobs)))

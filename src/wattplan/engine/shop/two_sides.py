@@ -18,7 +18,7 @@ from wattplan.engine.graph.rows import Rows, Tally, terms_of
 from wattplan.engine.graph.steps import Edge
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Flags, Floats
-from wattplan.engine.kernels.pricing import Chains, Priced
+from wattplan.engine.kernels.shop.pricing import Chains, Priced
 from wattplan.engine.kernels.tallies import Terms
 from wattplan.engine.kernels.unroll import Steps, unroll
 from wattplan.engine.milp.flow import ranges, tallies_in_rows

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wattplan.engine.core.search import Search
-from wattplan.engine.kernels import paths, sweep
+from wattplan.engine.kernels import paths
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.kernels.stocks import sweep
 from wattplan.engine.milp.flow import tallies_in_rows
 from wattplan.engine.rules import Generation, Storage
 from wattplan.engine.stocks.relaxation import Guide

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattplan.engine.kernels import skyline
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Flags, Floats
+from wattplan.engine.kernels.stocks import skyline
 
 MOST_STEPS = 60  # it takes about half as many
 DAMPING = 0.995  # of the way to the nearest bound

@@ -5,9 +5,10 @@ import numpy as np
 from wattplan.engine.core.relaxation import through
 from wattplan.engine.graph.rows import Rows, Tally
 from wattplan.engine.graph.steps import Edge
-from wattplan.engine.kernels import paths, sweep
+from wattplan.engine.kernels import paths
 from wattplan.engine.kernels.data import Reduced, ints
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
+from wattplan.engine.kernels.stocks import sweep
 from wattplan.engine.milp.flow import ranges, tallies_in_rows
 
 MOST_AMOUNTS = 100  # tallies and kinds of job, all of which each label carries

@@ -4,8 +4,8 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from wattplan.engine.kernels.floor import ENTRY, JOB, LINK, PLACE, WAY, Choices
 from wattplan.engine.kernels.jit import Ints, Records, helper, record, routine
+from wattplan.engine.kernels.shop.floor import ENTRY, JOB, LINK, PLACE, WAY, Choices
 
 MOST_PUSHES = 4  # of one job in one move; more mean that the jobs push each other in a circle
 SLIDE, SLIDE_BLOCK, SWAP, SWAP_CHAINS, REINSERT, REBRIDGE, LEAVE_OUT = range(7)

@@ -9,8 +9,8 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from wattplan.engine.kernels.floor import Bridges, choose_bridge
 from wattplan.engine.kernels.jit import Ints, IntTable, Records, Table, helper, kernel, record, routine
+from wattplan.engine.kernels.shop.floor import Bridges, choose_bridge
 
 ORDER = record(
     release=int, latest=int, deadline=int, due=float, late_cost=float,

@@ -8,7 +8,8 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from wattplan.engine.kernels.floor import (
+from wattplan.engine.kernels.jit import Flags, Ints, Records, helper, kernel, routine
+from wattplan.engine.kernels.shop.floor import (
     ACCOUNT,
     ENTRY,
     USE,
@@ -20,8 +21,7 @@ from wattplan.engine.kernels.floor import (
     choose_bridge,
     span_of,
 )
-from wattplan.engine.kernels.jit import Flags, Ints, Records, helper, kernel, routine
-from wattplan.engine.kernels.moves import MOVE, Trial, below, make_room, propose, touch
+from wattplan.engine.kernels.shop.moves import MOVE, Trial, below, make_room, propose, touch
 
 KEPT = 1e-7  # an overdraft under this is rounding
 
