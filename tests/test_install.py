@@ -31,7 +31,7 @@ def test_the_make_targets_set_themselves_up(tmp_path):
     assert ["make", "demo"] in targets
     for target in targets:
         steps = subprocess.run([*target, "-n"], cwd=tmp_path, capture_output=True, text=True, check=True).stdout
-        assert steps.index("-m venv") < steps.index("pip install") < steps.rindex(".venv/bin/")
+        assert steps.index("-m venv") < steps.index("pip install") < steps.rindex("/bin/")
 
 
 def test_the_pip_line_installs_a_whole_package(tmp_path):

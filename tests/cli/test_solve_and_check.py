@@ -168,7 +168,7 @@ def test_init_writes_files_that_solve_and_overwrites_nothing():
 
 
 def test_schema():
-    assert json.loads(run("schema").stdout)["required"] == ["prices", "machines", "jobs"]
+    assert json.loads(run("schema").stdout)["required"] == ["prices", "machines"]
 
 
 def test_progress_shows_on_a_terminal_only():

@@ -96,7 +96,7 @@ def test_a_zone_in_the_header(header, cell, deadline):
         ("Job;Duration;Deadline (EST)\nA;2h;2024-06-04 14:00", "taken as the plan's local time"),
         ("Job;Duration (h)\nA;2\nSubtotal;2\nB;3\nSumme KW 23;5", '"Subtotal", "Summe KW 23" is planned as a job'),
         ("Job,Duration (h),Power (kW),Note\nA,2,5,130,\nB,1,90,", "row 2: has more cells than the header"),
-        ("Job,Duration (h),\nA,2,5", 'ignored: "column 3"'),
+        ("Job,Duration (h),\nA,2,5", 'carried along as text: "column 3"'),
     ],
 )
 def test_doubts_are_said(content, said):

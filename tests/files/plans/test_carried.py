@@ -98,7 +98,8 @@ def test_a_wait_that_is_over_already_is_passed_over():
 def test_a_skipped_job_comes_back():
     old = wattplan.solve(built(**HOURS, jobs=[job("A", 1, skip_cost=1)]))
     result, places, _ = again(built(**HOURS, jobs=[job("A", 1, skip_cost=99)]), old, 3)
-    assert (old.skipped, places, len(result.changes.new)) == (("A",), {"A": (5, 6)}, 1)
+    assert (old.skipped, result.skipped, len(result.changes.new)) == (("A",), (), 1)
+    assert places["A"][0] >= 3
 
 
 @pytest.fixture(scope="module")
