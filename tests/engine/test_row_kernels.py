@@ -1,6 +1,7 @@
 """The kernels that work on rows, against their naive twins: a matrix, and a list of all the paths."""
 
 import functools
+import itertools
 import random
 from dataclasses import replace
 
@@ -19,6 +20,7 @@ from wattplan.engine.kernels import dispatch, tallies
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.shop import bfgs, pricing
 from wattplan.engine.shop.duals import Duals
+from wattplan.engine.shop.two_sides import TwoSides
 
 pytestmark = pytest.mark.parametrize("seed", range(5))
 
@@ -108,3 +110,15 @@ def test_dispatch_takes_the_earliest_place_with_room(seed):
         room = dispatch.Room(rows.terms(rows.tallies[1::2]), graph.step_of, graph.start_of, left)
         found = dispatch.append(dag, room, network.block, 0, network.last, wanted)
         assert list(network.starts(network.runs(found))) == sorted(starts)[:1]
+
+
+def test_a_sample_of_the_jobs_gives_nearly_the_prices_of_all(seed):
+    problem = cases.plant(seed, 24, 140).changed(site=Site(demand_charge=1))
+    rows = Rows(Network(problem, Setting.of(problem).rules))
+    usable = np.ones(len(rows.network.dag.tail), np.bool_)
+    whole, sample = (TwoSides(rows, usable, every).duals(rows, problem.prices) for every in (1, 2))
+    first = whole.bound(1e-9)
+    for duals, heat in itertools.product((whole, sample), (10, 3, 1)):
+        list(duals.climb(heat, 40, lambda: np.inf))
+    best, whole.values = whole.bound(1e-9), sample.values
+    assert whole.bound(1e-9) - first > 0.5 * (best - first) > 0

@@ -16,6 +16,7 @@ from wattplan.engine.milp.search import RowSearch
 from wattplan.engine.rules import Generation
 from wattplan.engine.shop import annealing
 from wattplan.engine.shop.annealing import MOST_MOVES, Annealer, Cycle
+from wattplan.engine.shop.duals import Duals
 from wattplan.engine.shop.first_plan import fitting
 from wattplan.engine.shop.layout import Layout
 from wattplan.engine.shop.repertoire import keeps_order
@@ -26,6 +27,7 @@ FEW_ARCS, FIRST_SECONDS = 1500, 0.2  # the integer programme mostly solves these
 CORE_ARCS = 25_000  # on more, HiGHS seldom gets past its first linear programme in half a minute
 MOST_ARCS = 300_000  # for the integer programme where there is nothing better; on more it passes 2 GB
 FIRST_MOVES = 1000  # for each job, in the first cycle of the annealing
+SAMPLE_ARCS, SAMPLE_TURNS = 400_000, 6  # the prices of a larger shop go most of their way on a sample of its jobs
 STEPS = 40  # of the ascent, at each temperature
 COOLING = 0.6  # quicker, and the prices are left behind
 BOUND_SHARE = 0.95  # of the time, at most
@@ -94,8 +96,14 @@ class ShopSearch(RowSearch):
     def _bounding(self) -> Iterator[None]:
         sides = TwoSides(self.rows, self.usable)
         own = self.setting.rule(Generation)
-        duals, last = sides.duals(self.rows, self.supply.bought + (own.linear if own else 0)), -math.inf
+        prices = self.supply.bought + (own.linear if own else 0)
+        duals, last = sides.duals(self.rows, prices), -math.inf
         heat, until = self.first_heat(), self.control.seconds + BOUND_SHARE * self.control.remaining
+        if (every := min(len(self.usable) // SAMPLE_ARCS, sides.most_every)) > 1:
+            yield from self._on_a_sample(
+                sample := TwoSides(self.rows, self.usable, every).duals(self.rows, prices), every
+            )
+            duals.values, heat = sample.values, heat * COOLING ** (SAMPLE_TURNS - 2)
         for turn in range(30):
             began = self.control.seconds
             yield from takewhile(lambda _: self.control.seconds < until, duals.climb(heat, STEPS, lambda: self.cutoff))
@@ -109,6 +117,11 @@ class ShopSearch(RowSearch):
             yield
         if len(self.usable) < 2 * MOST_ARCS:
             self.arc_bounds = sides.bounds(duals)
+
+    def _on_a_sample(self, sample: Duals, every: int) -> Iterator[None]:
+        until = self.control.seconds + self.control.remaining / 2
+        for heat in self.first_heat() * every**0.5 * COOLING ** np.arange(SAMPLE_TURNS):
+            yield from takewhile(lambda _: self.control.seconds < until, sample.climb(heat, STEPS, lambda: math.inf))
 
     def first_heat(self) -> float:
         """A thirtieth of what a job costs. The bound falls short by about the heat for each job, but moves quicker."""

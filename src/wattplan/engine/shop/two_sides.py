@@ -22,9 +22,11 @@ from wattplan.engine.kernels.shop.pricing import Chains, Priced
 from wattplan.engine.kernels.tallies import Terms
 from wattplan.engine.kernels.unroll import Steps, unroll
 from wattplan.engine.milp.flow import ranges, tallies_in_rows
+from wattplan.engine.rules import Windows
 from wattplan.engine.shop.duals import Duals
 from wattplan.model.history import COLD
 
+SAMPLED_CHAINS = 50  # fewer do not stand for a shop
 WIDEST_WAIT = 48  # slots; a chain has an arc for each length of a wait, so a wider one is priced instead
 
 
@@ -39,17 +41,24 @@ class _Nodes(NamedTuple):
 
 
 class TwoSides:
-    def __init__(self, rows: Rows, usable: Flags) -> None:
+    def __init__(self, rows: Rows, usable: Flags, every: int = 1) -> None:
+        """With `every`, one in so many chains stands for them all. That gives prices, but no bound."""
         self.network = network = rows.network
         self._usable, self._nodes, self._lanes = usable, 0, dict[tuple[int, int, int], Tally]()
         self._steps = list[tuple[_Nodes, _Nodes, int, int, int]]()  # tail, head, first start, the network's step, jobs
         self._costs, self._cold = list[Floats](), dict[int, Tally]()
-        chains, self.kept = _chains(network), set[Link]()
+        chains = _chains(network)
+        self.kept = {link for chain in chains for link in chain[1:] if link.most is None or _has_longest(link)}
+        is_even = len(self.kept) == len(network.kinds.links) and not any(
+            isinstance(rule, Windows) for rule in network.rules
+        )
+        self.most_every = len(chains) // SAMPLED_CHAINS if is_even else 1
         for machine in range(len(network.machines)):
             self._add_machine(machine)
         moves, hub = len(self._steps), self._nodes
-        for chain in chains:
-            self._add_chain(chain)
+        chains.sort(key=lambda chain: sum(network.kinds.all[link.later - 1].work for link in chain) * (every > 1))
+        for chain in chains[every // 2 :: every]:
+            self._add_chain(chain, every)
         in_rows = tallies_in_rows(rows)
         self.tallies = [
             tally
@@ -114,7 +123,7 @@ class TwoSides:
         steps = (self.network.steps[at] for at in self.network.steps_of_kind[kind])
         return _span([(step.first, int(step.last)) for step in steps])
 
-    def _add_chain(self, chain: list[Link]) -> None:
+    def _add_chain(self, chain: list[Link], weight: int) -> None:
         """Each link leads to a job, the first from kind 0. Like jobs are one job that counts for all."""
         network, kinds = self.network, self.network.kinds.all
         tail, skips = _Nodes(self._nodes, 0), list[tuple[_Nodes, int, int]]()
@@ -131,7 +140,7 @@ class TwoSides:
             arrivals = starts[0] + min(lengths), starts[1] + max(lengths)
             head = self._arrival(onward, arrivals) if onward else _Nodes(self._nodes + 1, 0)
             for at, slots in zip(steps, lengths, strict=False):
-                step, jobs = network.steps[at], len(kinds[link.later - 1].jobs)
+                step, jobs = network.steps[at], weight * len(kinds[link.later - 1].jobs)
                 added = self._add(tail, head.later(slots), step.first, jobs * self._own_costs(at), at, jobs)
                 self._lanes[self._lane(at)].add(added, Edge(0), Edge(step.slots), jobs)
                 if unstarted := self._cold.get(int(network.step_machine[at])):
@@ -146,8 +155,6 @@ class TwoSides:
         return self._layer(*(arrivals if _has_longest(link) else _span([arrivals, self._starts(link.later)])))
 
     def _waited(self, link: Link, arrival: _Nodes, arrivals: tuple[int, int], starts: tuple[int, int]) -> _Nodes:
-        if link.most is None or _has_longest(link):
-            self.kept.add(link)
         if link.most is None or not _has_longest(link):
             first, last = _span([arrivals, starts])
             self._add(arrival, arrival.later(1), first, np.zeros(last - first))
