@@ -16,6 +16,8 @@ from typing import Annotated, Any, ParamSpec, TypeVar, cast, get_args, get_origi
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from wattplan.engine.kernels import ahead
@@ -115,7 +117,7 @@ class _Kernel:
     def _cached(self) -> Any:
         dispatcher = self._dispatcher()
         try:
-            with event.install_listener("numba:compile", _Refusal()):
+            with event.install_listener("numba:compile", _Refusal()), _without_compiler(dispatcher.targetctx):
                 return _compile(dispatcher)
         except _NotCached:
             return None
@@ -171,6 +173,18 @@ def _compile(dispatcher: Any) -> Any:
         dispatcher.compile(tuple(_numba_type(parameter.annotation) for parameter in parameters))
     dispatcher.disable_compile()
     return dispatcher
+
+
+@contextmanager
+def _without_compiler(context: Any) -> Iterator[None]:
+    """Before it reads its cache, Numba imports all that it could compile. Finished code needs only the runtime."""
+    with global_compiler_lock:  # no other thread compiles meanwhile
+        rtsys.initialize(context)
+        context.refresh = lambda: None
+        try:
+            yield
+        finally:
+            del context.refresh
 
 
 class _NotCached(Exception):
