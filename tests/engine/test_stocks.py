@@ -20,6 +20,7 @@ from wattplan.engine.core.control import Control
 from wattplan.engine.core.search import Setting, Task
 from wattplan.engine.kernels.stocks import skyline
 from wattplan.engine.milp.flow import FlowModel
+from wattplan.engine.milp.highs import loaded
 from wattplan.engine.stocks.interior import Interior
 from wattplan.engine.stocks.placing import placing
 from wattplan.engine.stocks.planner import Planner
@@ -163,7 +164,7 @@ def test_a_line_gets_the_linear_programmes_bound_and_a_plan_near_it(site):
     planner = Planner(search, slots := slots_of(search.rows, search.usable, search.rows.tallies))
     list(planner.pricing()), list(islice(planner.improving(0), 10))
     *_, guide = Relaxation(slots).solving(search.control.flag)
-    highs = FlowModel(search.rows, np.flatnonzero(search.usable), merged=False).programme._loaded()
+    highs = loaded(FlowModel(search.rows, np.flatnonzero(search.usable), merged=False).programme.model())
     highs.setOptionValue("solve_relaxation", True)
     highs.run()
     assert guide.bound == pytest.approx(highs.getInfo().objective_function_value, rel=2e-3)

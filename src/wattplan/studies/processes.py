@@ -14,6 +14,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
+from wattplan.base.processes import end, python_process
+
 ATTEMPTS = 2  # the first death may have had nothing to do with the call
 
 
@@ -38,7 +40,7 @@ class Processes:
                 process.kill()
         self._threads.shutdown(cancel_futures=True)
         for process in self._own.values():
-            _end(process)
+            end(process)
 
     def _call(self, call: bytes) -> Any:
         for _ in range(ATTEMPTS):
@@ -49,7 +51,7 @@ class Processes:
                 process.stdin.flush()
                 return pickle.load(process.stdout)
             except (OSError, EOFError, pickle.UnpicklingError):
-                _end(process)
+                end(process)
         raise ChildProcessError(f"its worker process died {ATTEMPTS} times (status {process.returncode})")
 
     def _process(self) -> subprocess.Popen[bytes]:
@@ -58,22 +60,8 @@ class Processes:
                 raise ChildProcessError("the study has ended")
             thread = threading.get_ident()
             if thread not in self._own or self._own[thread].returncode is not None:
-                self._own[thread] = _start()
+                self._own[thread] = python_process("-m", __name__)
             return self._own[thread]
-
-
-def _start() -> subprocess.Popen[bytes]:
-    """In a session of its own, so that Ctrl-C reaches only the process that saves the results."""
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    process.kill()
-    with suppress(OSError):
-        process.__exit__(None, None, None)  # closes the pipes
-    process.wait()
 
 
 def _serve() -> None:

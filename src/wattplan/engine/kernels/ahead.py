@@ -4,12 +4,13 @@ import atexit
 import os
 import sys
 from contextlib import suppress
-from pathlib import Path
-from subprocess import DEVNULL, PIPE, Popen
+from subprocess import DEVNULL, Popen
+
+from wattplan.base import processes
 
 # For each group: what this process asks for first, and what the other one takes on, in the order of need.
 GROUPS = (
-    (("unroll", "timing"), ("paths", "table", "machine.packing")),
+    (("unroll", "timing", "paths"), ("table", "machine.packing")),
     (("machine.labels", "machine.ordering"), ("machine.stretches", "machine.pairs")),
     (("shop.pricing", "shop.bfgs", "shop.joint"), ("shop.anneal",)),
     (("charges.charging",), ("charges.knapsacks", "charges.counters")),
@@ -19,7 +20,7 @@ ONE_MACHINE = *GROUPS[0][0], *GROUPS[0][1], "machine.labels"
 PACKAGE = "wattplan.engine.kernels"
 IS_SECOND = "WATTPLAN_COMPILES_AHEAD"
 
-_processes: dict[str, "Popen[str]"] = {}  # by the modules that they compile
+_processes: dict[str, "Popen[bytes]"] = {}  # by the modules that they compile
 _done: set[str] = set()
 _told = False
 
@@ -34,28 +35,18 @@ def begin(module: str, is_cached: bool) -> None:
         )
     _told = True
     later = [other for first, others in GROUPS if module.removeprefix(f"{PACKAGE}.") in first for other in others]
-    can_help = is_cached and sys.executable and (os.cpu_count() or 1) > 1 and not hasattr(sys, "frozen")
+    can_help = is_cached and processes.CAN_START and (os.cpu_count() or 1) > 1
     if can_help and later and later[0] not in _processes:
         with suppress(OSError):
             started(later)
 
 
-def started(modules: list[str]) -> "Popen[str]":
+def started(modules: list[str]) -> "Popen[bytes]":
     code = f"from {PACKAGE}.jit import prepare\nfor name in {modules}: prepare(name); print(name, flush=True)"
-    # With -P it imports nothing from the working folder, unless this process does so for the package itself.
-    path = [str(Path(__file__).parents[3]), *(entry for entry in sys.path if os.path.abspath(entry) != os.getcwd())]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(path), IS_SECOND: "1"}
-    process = Popen(
-        [sys.executable, "-P", "-c", code], env=environment, stdin=DEVNULL, stdout=PIPE, stderr=DEVNULL, text=True
-    )
+    process = processes.python_process("-c", code, stderr=DEVNULL, **{IS_SECOND: "1"})
     _processes.update(dict.fromkeys(modules, process))
-    atexit.register(_end, process)
+    atexit.register(processes.end, process)
     return process
-
-
-def _end(process: "Popen[str]") -> None:
-    with process:
-        process.kill()
 
 
 def is_done_elsewhere(module: str) -> bool:
@@ -63,5 +54,5 @@ def is_done_elsewhere(module: str) -> bool:
     module = module.removeprefix(f"{PACKAGE}.")
     process = _processes.get(module)
     while process and process.stdout and module not in _done and (line := process.stdout.readline()):
-        _done.add(line.strip())
+        _done.add(line.decode().strip())
     return module in _done

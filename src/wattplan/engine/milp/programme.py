@@ -5,14 +5,18 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wattplan.engine.core.control import Worker
+from wattplan.base import processes
 from wattplan.engine.kernels.jit import Floats
 
+if TYPE_CHECKING:
+    from wattplan.engine.milp.highs import Model
+
+MANY_ENTRIES = 100_000  # on more, HiGHS can go for seconds without asking whether to stop
 ENUMERATION = 1 << 16  # a step of HiGHS's presolve that can take half a minute on links, and cannot be stopped
 
 
@@ -53,33 +57,32 @@ class Programme:
         sums = np.bincount(inverse, values)
         return places[sums != 0] % self.height, places[sums != 0] // self.height, sums[sums != 0].astype(np.float64)
 
-    def _loaded(self, factor: float = 1.0, named: bool = False) -> Any:
-        import highspy
-
-        (rows, columns, values), kinds = self._matrix(), highspy.HighsVarType
-        model = highspy.HighsLp()
-        model.num_col_, model.num_row_ = self.width, self.height
-        costs, model.col_lower_, model.col_upper_ = (np.concatenate([b[at] for b in self._columns]) for at in (1, 2, 3))
-        model.col_cost_, model.offset_ = costs * factor, self.constant * factor
-        model.row_lower_, model.row_upper_ = (np.concatenate([block[at] for block in self._rows]) for at in (1, 2))
-        model.a_matrix_.start_ = np.searchsorted(columns, np.arange(self.width + 1))
-        model.a_matrix_.index_, model.a_matrix_.value_ = rows, values
-        model.integrality_ = [
-            kinds.kInteger if block[4] else kinds.kContinuous for block in self._columns for _ in block[1]
-        ]
-        if named:
-            model.col_names_, model.row_names_ = _names(self._columns), _names(self._rows)
-        solver: Callable[[], Any] = highspy.Highs  # it has no annotations
-        highs = solver()
-        highs.setOptionValue("output_flag", False)
-        highs.passModel(model)
-        return highs
+    def model(self, factor: float = 1.0) -> "Model":
+        rows, columns, values = self._matrix()
+        costs, lower, upper = (np.concatenate([block[at] for block in self._columns]) for at in (1, 2, 3))
+        return {
+            "num_col_": self.width,
+            "num_row_": self.height,
+            "col_cost_": costs * factor,
+            "offset_": self.constant * factor,
+            "col_lower_": lower,
+            "col_upper_": upper,
+            "integrality_": np.concatenate([np.full(len(block[1]), block[4]) for block in self._columns]),
+            "row_lower_": np.concatenate([block[1] for block in self._rows]),
+            "row_upper_": np.concatenate([block[2] for block in self._rows]),
+            "start_": np.searchsorted(columns, np.arange(self.width + 1)),
+            "index_": rows,
+            "value_": values,
+        }
 
     def text(self, ending: str) -> bytes:
         """The programme as an ".mps" or ".lp" file."""
+        from wattplan.engine.milp import highs
+
+        names = {"col_names_": _names(self._columns), "row_names_": _names(self._rows)}
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / f"wattplan{ending}"
-            self._loaded(named=True).writeModel(str(path))
+            highs.loaded(self.model() | names).writeModel(str(path))
             return path.read_bytes()
 
     def solve(
@@ -95,50 +98,21 @@ class Programme:
         The costs are multiplied by `factor`, since HiGHS's tolerances are absolute. `start` has the first columns of a
         solution.
         """
-        from highspy import HighsModelStatus
+        from wattplan.engine.milp import apart, highs
 
-        def poll(event: Any) -> None:
-            if effort.is_over():
-                event.interrupt()
-
-        highs = self._loaded(factor)
         options = {"mip_rel_gap": effort.gap, "threads": 1, "time_limit": min(max(effort.seconds, 0.01), 1e9)}
         options["presolve_rule_off"] = ENUMERATION
-        strict = dict.fromkeys(("mip_feasibility_tolerance", "primal_feasibility_tolerance"), 1e-10)
-        for option in (options | strict if effort.strict else options).items():
-            highs.setOptionValue(*option)
-        if start is not None:
-            _begin_with(highs, start)
-        highs.cbMipImprovingSolution.subscribe(lambda event: found(np.array(event.data_out.mip_solution)))
-        highs.cbMipInterrupt.subscribe(lambda event: proved(event.data_out.mip_dual_bound / factor))
-        for callback in highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt:
-            callback.subscribe(poll)
-        Worker(
-            highs.run
-        ).result()  # HiGHS keeps state for each thread, which another run of it may have set or be using
-        if highs.getModelStatus() == HighsModelStatus.kSolveError:  # its presolve's solution did not hold
-            highs.setOptionValue("presolve", "off")
-            Worker(highs.run).result()
-        status = highs.getModelStatus()
-        if status == HighsModelStatus.kOptimal:
-            found(np.array(highs.getSolution().col_value))
-            proved(-math.inf if effort.gap else highs.getInfo().objective_function_value / factor)
-        elif status == HighsModelStatus.kInfeasible:
-            proved(math.inf)
-        return status in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible)
-
-
-def _begin_with(highs: Any, start: Floats) -> None:
-    """HiGHS would complete a part of a solution by itself, but report the bound of that search as the whole one's."""
-    model, count = highs.getLp(), len(start)
-    columns, lower, upper = np.arange(count, dtype=np.int32), model.col_lower_[:count], model.col_upper_[:count]
-    highs.changeColsBounds(count, columns, start, start)
-    Worker(highs.run).result()
-    solution = highs.getSolution()
-    highs.changeColsBounds(count, columns, np.array(lower), np.array(upper))
-    highs.clearSolver()
-    if solution.value_valid:
-        highs.setSolution(solution)
+        if effort.strict:
+            options |= dict.fromkeys(("mip_feasibility_tolerance", "primal_feasibility_tolerance"), 1e-10)
+        model, ends = self.model(factor), list[bool]()
+        hear: dict[str, Callable[[Any], object]] = {
+            "found": found,
+            "proved": lambda bound: proved(bound / factor),
+            "completed": ends.append,
+        }
+        run = apart.solve if len(model["value_"]) > MANY_ENTRIES and processes.CAN_START else highs.solve
+        run(model, options, start, lambda news, value: hear[news](value), effort.is_over)
+        return any(ends)
 
 
 def _spread(values: ArrayLike, count: int) -> Floats:
