@@ -98,8 +98,7 @@ def test_the_tree_proves_what_the_labels_prove(seed, request, monkeypatch):
 def test_tables_that_do_not_fit_cost_no_truth(monkeypatch):
     problem = Problem([1, 1, 1, 1, 1, 5, 5, 5] * 12, cases.paper_machine(), [2, 3, 4] * 4)
     best = wattplan.solve(problem).cost
-    for name in "FIRST_CELLS", "MIDDLE_CELLS", "MOST_CELLS":
-        monkeypatch.setattr(blocks, name, 20)
+    monkeypatch.setattr(blocks, "ATTEMPTS", [attempt._replace(cells=20) for attempt in blocks.ATTEMPTS])
     monkeypatch.setattr(single, "BEAM_CELLS", 20)
     result = wattplan.solve(problem)
     assert (result.status, result.cost) == ("optimal", best)

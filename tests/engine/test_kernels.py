@@ -20,7 +20,7 @@ from wattplan.engine.graph.tolerance import tolerance_of
 from wattplan.engine.kernels import paths, table, timing
 from wattplan.engine.kernels.data import ints, total_work
 from wattplan.engine.kernels.machine import ordering, packing, stretches
-from wattplan.engine.machine import sequence
+from wattplan.engine.machine import blocks, sequence
 from wattplan.engine.machine.branching import MachineBranching
 
 GO = np.zeros(1, np.bool_)
@@ -193,3 +193,26 @@ def test_packing(seed):
     assert list(taken @ work + state.unused) == sizes
     assert list(taken.sum(axis=0) + state.left) == list(jobs)
     assert fits == (not state.left.any())
+
+
+@pytest.mark.parametrize(
+    ("lengths", "basic"),
+    [((3, 1, 2), {1}), ((7, 2, 5, 3), {2, 3}), ((4, 6, 9, 10, 11), {4, 6, 9, 11}), ((3, 5), {3, 5})],
+)
+def test_basic_lengths_keep_their_arcs_and_the_cheapest_path_for_each_amount_of_work(lengths, basic):
+    rng = random.Random(len(lengths))
+    jobs = [Job(f"J{length}", length) for length in lengths]
+    problem = Problem(cases.random_prices(rng, 40), cases.random_machine(rng, longest=1), jobs)
+    network = Network(problem, Setting.of(problem).rules)
+    whole, thin, work = network.dag, blocks.with_basic_lengths(network), network.kinds.demand.work
+
+    def cheapest(dag):
+        best = np.full((len(dag.first) - 1, 60), math.inf)
+        best[0, 0] = 0
+        for tail, head, slots, cost in zip(dag.tail, dag.head, work[dag.kind], dag.cost, strict=True):
+            best[head, slots:] = np.minimum(best[head, slots:], best[tail, : 60 - slots] + cost)
+        return best[-1]
+
+    assert thin.origin.tolist() == [arc for arc, kind in enumerate(whole.kind) if work[kind] in {0, *basic}]
+    assert np.array_equal(thin.first, np.searchsorted(thin.tail, np.arange(len(whole.first))))
+    assert cheapest(thin) == pytest.approx(cheapest(whole))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wattplan.engine.kernels import paths, table
-from wattplan.engine.kernels.data import Dag, Demand, Reduced, WorkTable, dag_of, ints, part_of, total_work
+from wattplan.engine.kernels.data import Dag, Demand, Reduced, WorkTable, dag_of, empty_dag, ints, part_of, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
 from wattplan.engine.kernels.machine import labels
 
@@ -68,12 +68,6 @@ def table_bound(filled: WorkTable, reduced: Reduced, total: int) -> float:
     if filled.low[0] <= total < filled.high[0]:
         return float(filled.values[filled.offset[0] + total]) + reduced.rewards
     return np.inf
-
-
-def empty_dag(arcs: int) -> Dag:
-    """Room for a kernel to write arcs into."""
-    tail, head, kind, origin = (np.empty(arcs, np.int32) for _ in range(4))
-    return Dag(np.zeros(1, np.int32), tail, head, kind, np.empty(arcs), origin)
 
 
 def written_dag(out: Dag, arcs: int) -> Dag:

@@ -22,7 +22,7 @@ def schedule_of(network: Network, path: Ints) -> Schedule:
     runs = [at for at, stretch in enumerate(stretches) if stretch[0].kind]
     if len(network.machines) > 1:
         runs.sort(key=lambda at: stretches[at][2])
-    jobs, names = list[Placement](), dict[int, str]()
+    jobs, names = list[Placement](), list[str | None]([None] * len(stretches))
     for at in runs:
         step, machine, start, _ = stretches[at]
         name = names[at] = all_jobs[next(waiting[step.kind])].name
@@ -44,10 +44,13 @@ def _stretches(network: Network, path: Ints) -> list[Stretch]:
     return list(zip(chosen, machines, network.starts(firsts).tolist(), np.diff(edges).tolist(), strict=True))
 
 
-def _spans(stretches: list[Stretch], names: dict[int, str]) -> list[Span]:
+def _spans(stretches: list[Stretch], names: list[str | None]) -> list[Span]:
     spans: list[Span] = []
-    for at, (step, machine, first, repeats) in enumerate(stretches):
-        start, name, edges = first, names.get(at), iter(step.edges[1:]) if step.edges else None
+    for (step, machine, first, repeats), name in zip(stretches, names, strict=True):
+        if name and len(step.pieces) == 1:  # most stretches are such a plain job
+            spans.append(_new(Span, (machine, "on", first, first + step.slots, step.pieces[0].power, None, name)))
+            continue
+        start, edges = first, iter(step.edges[1:]) if step.edges else None
         for state, slots, power, mode in step.pieces:  # only a step of one piece can follow itself
             end = next(edges).at(first) if edges else start + slots * repeats
             job = name if state == "on" else None

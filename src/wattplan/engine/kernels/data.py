@@ -61,6 +61,13 @@ def dag_of(nodes: int, tail: Ints, head: Ints, kind: Ints, cost: Floats, origin:
     return Dag(first, ints(tail), ints(head), ints(kind), cost, ints(origin))
 
 
+def empty_dag(arcs: int, nodes: int = 0) -> Dag:
+    """Room for a kernel to write arcs into. NumPy asks for huge pages for one large block, which are quicker to get."""
+    block = np.empty(3 * arcs)
+    tail, head, kind, origin = block[arcs:].view(np.int32).reshape(4, arcs)
+    return Dag(np.zeros(nodes + 1, np.int32), tail, head, kind, block[:arcs], origin)
+
+
 def part_of(dag: Dag, keep: Flags) -> Dag:
     """The graph with only some of its arcs, and only the nodes that they need."""
     arcs = np.flatnonzero(keep)

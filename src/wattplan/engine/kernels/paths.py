@@ -81,6 +81,20 @@ def shortest(dag: Dag, rewards: Floats) -> Ints:
 
 
 @kernel
+def of_kinds(dag: Dag, is_kept: Flags, out: Dag) -> Dag:
+    """The graph with the arcs of some kinds only, and all its nodes."""
+    (first, tail, head, kind, cost, origin), count = out, 0
+    for node in range(len(first) - 1):
+        for arc in range(index(dag.first[node]), index(dag.first[node + 1])):
+            if is_kept[index(dag.kind[arc])]:
+                at, count = index(count), count + 1
+                tail[at], head[at], kind[at] = node, dag.head[arc], dag.kind[arc]
+                cost[at], origin[at] = dag.cost[arc], dag.origin[arc]
+        first[node + 1] = count
+    return Dag(first, tail[:count], head[:count], kind[:count], cost[:count], origin[:count])
+
+
+@kernel
 def price_work(dag: Dag, demand: Demand, total: int, steep: float, stop: Flags) -> tuple[float, float, float]:
     """The reward for a slot of work that gives the best bound, and two rewards just around it.
 

@@ -1,6 +1,7 @@
 """Finds the cheapest blocks of time that hold all the work, and packs the jobs into them."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from wattplan.engine.core.search import Setting
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.tolerance import Tolerance, tolerance_of
 from wattplan.engine.kernels import paths, table, timing
-from wattplan.engine.kernels.data import Demand, Reduced, ints, total_work
+from wattplan.engine.kernels.data import Dag, Demand, empty_dag, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Ints, IntTable
 from wattplan.engine.kernels.machine import packing
 from wattplan.engine.machine.rewards import PricedWork, price_work
@@ -36,9 +37,23 @@ IGNORED = (
     *(rules.Generation, rules.PowerLimit, rules.DemandCharge, rules.Stocks),
 )
 PACKING_TRIES = 300  # for each block
-FIRST_CELLS = 400_000  # a table that stays in the processor's cache
-MIDDLE_CELLS = 15_000_000  # one that is filled in a tenth of a second
-MOST_CELLS = 50_000_000  # 400 MB
+
+
+class Attempt(NamedTuple):
+    cells: int
+    margin: float  # of the first table over the bound, as a share of a slot's cost
+    growth: float
+    nodes: float = np.inf  # a larger graph would not fit anyway
+    is_guided: bool = False
+
+
+ATTEMPTS = (
+    Attempt(400_000, 0.3, 4, nodes=20_000),  # stays in the processor's cache
+    Attempt(15_000_000, 0.3, 3, nodes=120_000),  # a wide margin spares filling it again
+    Attempt(15_000_000, 0.02, 1.5),  # a long horizon has too many near ties for that
+    Attempt(15_000_000, 0.02, 1.5, is_guided=True),
+    Attempt(50_000_000, 0.02, 1.5),  # 400 MB
+)
 
 
 def keeps(network: Network) -> bool:
@@ -51,6 +66,19 @@ def keeps(network: Network) -> bool:
     return simple and all(isinstance(rule, KEPT) for rule in network.rules)
 
 
+def with_basic_lengths(network: Network) -> Dag:
+    """The graph without the jobs that are as long as some shorter ones together. Its paths have the same blocks."""
+    work, sums = network.kinds.demand.work.tolist(), 1  # bit n of `sums` tells whether shorter jobs add up to n
+    is_basic, longest = [True] * len(work), max(work)
+    for kind in sorted(range(1, len(work)), key=work.__getitem__):
+        is_basic[kind], shift = not sums >> work[kind] & 1, work[kind]
+        while is_basic[kind] and shift <= longest:
+            sums, shift = (sums | sums << shift) & (2 << longest) - 1, 2 * shift
+    if all(is_basic):
+        return network.dag
+    return paths.of_kinds(network.dag, np.array(is_basic), empty_dag(len(network.dag.tail), network.last + 1))
+
+
 def cheapest_blocks(
     network: Network, priced: PricedWork, tolerance: Tolerance, stop: Flags
 ) -> Iterator[tuple[float, Ints]]:
@@ -60,27 +88,24 @@ def cheapest_blocks(
     two paths is tried first: its path often meets the bound of stage 1.
     """
     bound = bound_of(priced.reduced)
-    attempts = (FIRST_CELLS, False), (MIDDLE_CELLS, False), (MIDDLE_CELLS, True), (MOST_CELLS, False)
-    for cells, guided in attempts:
-        flow = _mixed_flow(network, priced) if guided else None
-        reached, path = _widening(network, priced.reduced, tolerance, bound, cells, flow, stop)
-        bound = bound if guided else reached
-        yield bound, path
-        if stop[0] or (len(path) and not guided):
+    for attempt in (each for each in ATTEMPTS if network.last < each.nodes):
+        reached, path = _widening(network, priced, tolerance, bound, attempt, stop)
+        bound = bound if attempt.is_guided else reached
+        yield bound, priced.dag.origin[path]
+        if stop[0] or (len(path) and not attempt.is_guided):
             return
 
 
 def _widening(
-    network: Network, reduced: Reduced, tolerance: Tolerance, bound: float, cells: int, flow: Floats | None, stop: Flags
+    network: Network, priced: PricedWork, tolerance: Tolerance, bound: float, attempt: Attempt, stop: Flags
 ) -> tuple[float, Ints]:
     """Raises the table's cutoff from `bound` until it holds a path, or has too many cells."""
-    dag, work, total = network.dag, network.kinds.demand.work, total_work(network.kinds.demand)
-    slots = network.problem.slots
-    # A long horizon has many near ties, so it starts from a smaller share of a slot's cost.
-    margin = max(0.02, min(0.3, 500 / slots)) * tolerance.scale / slots
+    dag, reduced, work, total = priced.dag, priced.reduced, network.kinds.demand.work, total_work(network.kinds.demand)
+    margin = attempt.margin * tolerance.scale / network.problem.slots
+    flow = _mixed_flow(network, priced) if attempt.is_guided else None
     while bound < tolerance.ceiling:
-        cutoff = bound + max(margin, 1.5 * (bound - bound_of(reduced)))
-        filled = work_table(dag, work, total, reduced, cutoff, cells, stop, flow)
+        cutoff = bound + max(margin, attempt.growth * (bound - bound_of(reduced)))
+        filled = work_table(dag, work, total, reduced, cutoff, attempt.cells, stop, flow)
         if filled is None:
             break
         if (least := table_bound(filled, reduced, total)) <= cutoff:
@@ -91,7 +116,7 @@ def _widening(
 
 def _mixed_flow(network: Network, priced: PricedWork) -> Floats:
     """The mix of two paths that has the right work."""
-    dag, demand = network.dag, network.kinds.demand
+    dag, demand = priced.dag, network.kinds.demand
     under, over = (paths.shortest(dag, price * demand.work.astype(np.float64)) for price in priced.around)
     least, most = (int(demand.work[dag.kind[path]].sum()) for path in (under, over))
     share, flow = (total_work(demand) - least) / max(most - least, 1), np.zeros(len(dag.tail))
@@ -142,6 +167,6 @@ def relaxed_bound(problem: Problem) -> float:
     """The bound of stages 1 and 2 for machines that share only their jobs; endless where they show there is no plan."""
     setting, stop = Setting.of(problem), np.zeros(1, np.bool_)
     tolerance, network = tolerance_of(*setting)._replace(nudge=0.0), Network(problem, setting.rules)
-    priced = price_work(network, tolerance, stop)
+    priced = price_work(network.dag, network.kinds.demand, tolerance, stop)
     bound = max(bound for bound, _ in cheapest_blocks(network, priced, tolerance, stop)) if priced else np.inf
     return bound if bound < tolerance.ceiling else np.inf

@@ -9,7 +9,6 @@ from wattplan.engine.core.relaxation import (
     beam,
     bound_of,
     counted,
-    empty_dag,
     mean_flow,
     new_ascent,
     through,
@@ -19,7 +18,7 @@ from wattplan.engine.core.tree import Ledger, Node, Relaxed
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.tolerance import Tolerance
 from wattplan.engine.kernels import paths, timing
-from wattplan.engine.kernels.data import Dag, ints, total_work
+from wattplan.engine.kernels.data import Dag, empty_dag, ints, total_work
 from wattplan.engine.kernels.jit import Flags, Floats, Table
 from wattplan.engine.kernels.machine import pairs
 

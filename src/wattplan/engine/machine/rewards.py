@@ -17,19 +17,19 @@ ROUNDS = 6
 
 
 class PricedWork(NamedTuple):
+    dag: Dag
     rewards: Floats
     reduced: Reduced
     around: tuple[float, float]  # prices at which the shortest path has too little work, and too much
 
 
-def price_work(network: Network, tolerance: Tolerance, stop: Flags) -> PricedWork | None:
+def price_work(dag: Dag, demand: Demand, tolerance: Tolerance, stop: Flags) -> PricedWork | None:
     """None proves that there is no plan."""
-    dag, demand = network.dag, network.kinds.demand
     price, low, high = paths.price_work(dag, demand, total_work(demand), 2 * tolerance.ceiling, stop)
     if np.isnan(price):
         return None
     rewards = price * demand.work.astype(np.float64)
-    return PricedWork(rewards, paths.reduce(dag, demand, rewards), (low, high))
+    return PricedWork(dag, rewards, paths.reduce(dag, demand, rewards), (low, high))
 
 
 def first_rewards(network: Network, priced: PricedWork, rates: Floats, tolerance: Tolerance, stop: Flags) -> Floats:

@@ -59,13 +59,15 @@ class MachineSearch(RoundSearch):
         self.network = Network(problem, self.rules, self.tolerance.nudge)
         self.demand = self.network.kinds.demand
         self._first_plans()
-        priced = None if self.proved else price_work(self.network, self.tolerance, stop)
+        has_blocks = bool(problem.jobs) and blocks.keeps(self.network)
+        dag = blocks.with_basic_lengths(self.network) if has_blocks else self.network.dag
+        priced = None if self.proved else price_work(dag, self.demand, self.tolerance, stop)
         if priced is None:
             return self.raise_bound(self.cutoff)
         self.raise_bound(bound_of(priced.reduced))
         if self.task.keep_order or not problem.jobs:
             return self._in_given_order()
-        if blocks.keeps(self.network):
+        if has_blocks:
             yield from self._pack_blocks(priced)
         yield
         self.method = "label search"
