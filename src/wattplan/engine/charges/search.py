@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import count, takewhile
+from itertools import count
 
 import numpy as np
 
@@ -44,7 +44,6 @@ class ChargeSearch(Search):
         self.earliest: Schedule | None = None
         self.prices: Prices | None = None
         self.found: Found | None = None  # the annealing's best
-        self._is_over = False
 
     def schedule(self) -> Schedule | None:
         return self.best
@@ -73,17 +72,7 @@ class ChargeSearch(Search):
         yield
         self.hull = Hull(orders, self.tolerance.nudge)
         self.annealer = Annealer(self.hull)
-        prover = Worker(lambda: [None for _ in takewhile(lambda _: not self._ended(), self._proving())])
-        try:
-            for _ in self._annealing(0) if self.is_plain else self._merging():
-                if prover.error:
-                    prover.result()
-                yield
-        finally:
-            self._is_over = True
-
-    def _ended(self) -> bool:
-        return self.finished or self._is_over
+        yield from self.side_by_side(self._annealing(0) if self.is_plain else self._merging(), self._proving())
 
     @cached_property
     def is_plain(self) -> bool:
@@ -178,7 +167,7 @@ class ChargeSearch(Search):
         """Runs a search with a clock of its own, and harvests it as it gains, in at most a fifth of the time."""
 
         def watch() -> None:
-            search.control.flag[0] |= self._ended()
+            search.control.flag[0] |= self.is_over
 
         worker, seen, due, is_done = Worker(lambda: search.run(watch)), math.inf, 0.0, False
         while not is_done:

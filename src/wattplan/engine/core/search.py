@@ -4,9 +4,10 @@ import math
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 from typing import NamedTuple, TypeVar
 
-from wattplan.engine.core.control import Control
+from wattplan.engine.core.control import Control, Worker
 from wattplan.engine.graph.rule import Rule
 from wattplan.engine.graph.supply import Supply, supply_of
 from wattplan.engine.graph.tolerance import tolerance_of
@@ -55,6 +56,7 @@ class Search(ABC):
         self.back_to_back: float | None = None  # the cost of running each job as early as it can
         self.exhausted, self._lock = False, threading.RLock()
         self._stages: Iterator[None] | None = None
+        self._is_left = False
 
     @abstractmethod
     def stages(self) -> Iterator[None]:
@@ -89,6 +91,22 @@ class Search(ABC):
     @property
     def finished(self) -> bool:
         return self.proved or self.exhausted or self.control.stopped
+
+    @property
+    def is_over(self) -> bool:
+        """For work in another thread, which also ends when the stages that began it are left."""
+        return self.finished or self._is_left
+
+    def side_by_side(self, own: Iterator[None], other: Iterator[None]) -> Iterator[None]:
+        """Goes through `own`, while another thread goes through `other`."""
+        worker = Worker(lambda: sum(1 for _ in takewhile(lambda _: not self.is_over, other)))
+        try:
+            for _ in own:
+                if worker.error:
+                    worker.result()
+                yield
+        finally:
+            self._is_left = True
 
     def raise_bound(self, bound: float) -> None:
         with self._lock:

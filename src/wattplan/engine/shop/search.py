@@ -8,7 +8,7 @@ from itertools import count, takewhile
 
 import numpy as np
 
-from wattplan.engine.core.control import POLL_SECONDS, Control, Worker
+from wattplan.engine.core.control import POLL_SECONDS, Control
 from wattplan.engine.kernels import jit, timing
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
 from wattplan.engine.milp.proofs import solve_flow
@@ -45,21 +45,10 @@ class ShopSearch(RowSearch):
             self.method = "integer programme"
             if solve_flow(self, self.rows, self.usable, math.inf, FIRST_SECONDS):
                 return
-        jit.prepare(
-            "shop.pricing", "shop.bfgs", *["shop.anneal"] * bool(self.layout)
-        )  # or one worker would wait for the other
-        self.method, self._is_over = "annealing and prices" if self.layout else "integer programme", False
-        prover = Worker(lambda: [None for _ in takewhile(lambda _: not self._ended(), self._proving())])
-        try:
-            for _ in self._planning(0):
-                if prover.error:
-                    prover.result()
-                yield
-        finally:
-            self._is_over = True
-
-    def _ended(self) -> bool:
-        return self.finished or self._is_over
+        # Or one worker would wait for the other to compile.
+        jit.prepare("shop.pricing", "shop.bfgs", *["shop.anneal"] * bool(self.layout))
+        self.method = "annealing and prices" if self.layout else "integer programme"
+        yield from self.side_by_side(self._planning(0), self._proving())
 
     @cached_property
     def layout(self) -> Layout | None:
@@ -77,7 +66,7 @@ class ShopSearch(RowSearch):
         plans = self._planning(1)
         while not self._is_worth_a_programme():
             yield next(plans)
-        while not self._ended():  # it begins anew when a better plan has taken a third of the arcs out of the core
+        while not self.is_over:  # it begins anew when a better plan has taken a third of the arcs out of the core
             cutoff, core = self.cutoff, self.core
             bounds = np.zeros(0) if self.arc_bounds is None else self.arc_bounds[core]
             enough = min(float(np.quantile(bounds, 2 / 3)), cutoff) if len(bounds) > FEW_ARCS else -math.inf

@@ -3,9 +3,9 @@
 import math
 import time
 from collections.abc import Iterator
-from itertools import combinations, takewhile
+from itertools import combinations
 
-from wattplan.engine.core.control import POLL_SECONDS, Worker
+from wattplan.engine.core.control import POLL_SECONDS
 from wattplan.engine.core.search import Setting, Task
 from wattplan.engine.graph.rows import Tally
 from wattplan.engine.milp.proofs import solve_flow
@@ -33,7 +33,7 @@ class StockSearch(ShopSearch):
     def __init__(self, setting: Setting, task: Task, choose: Chooser) -> None:
         covers = [Covers(setting.problem, setting.supply)] if setting.rule(PowerLimit) else []
         super().__init__(setting._replace(rules=[*setting.rules, *covers]), task)
-        self.choose, self.guides, self._is_over = choose, list[Guide](), False
+        self.choose, self.guides = choose, list[Guide]()
 
     def stages(self) -> Iterator[None]:
         self.method = "integer programme"
@@ -48,14 +48,7 @@ class StockSearch(ShopSearch):
             if self.path is not None and (len(self.problem.machines) == 1 or self.problem.slots < 100):
                 self._bound_by_beam(planner, FIRST_WIDTH)
             yield
-        prover = Worker(lambda: [None for _ in takewhile(lambda _: not self._ended(), self._proofs())])
-        try:
-            for _ in self._plans(0):
-                if prover.error:
-                    prover.result()
-                yield
-        finally:
-            self._is_over = True
+        yield from self.side_by_side(self._plans(0), self._proofs())
 
     def _slots(self, tallies: list[Tally]) -> Slots | None:
         slots = slots_of(self.rows, self.usable, tallies)
