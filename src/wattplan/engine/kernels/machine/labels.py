@@ -10,6 +10,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from wattplan.engine.kernels.data import Dag, Demand, Reduced, WorkTable
 from wattplan.engine.kernels.jit import Flags, Floats, Ints, IntTable, Longs, helper, kernel, maker
+from wattplan.engine.kernels.ranks import nth_least
 
 BITS = 63  # in a word; the sign bit stays clear
 
@@ -89,29 +90,11 @@ def _masks(demand: Demand) -> tuple[Longs, IntTable, Ints]:
 
 
 @helper
-def _kth(values: Floats, count: int, k: int) -> float:
-    """The k-th least of the first `count` values, which it shuffles."""
-    low, high = 0, count - 1
-    while low < high:
-        pivot, left, right = values[(low + high) // 2], low, high
-        while left <= right:
-            while values[left] < pivot:
-                left += 1
-            while values[right] > pivot:
-                right -= 1
-            if left <= right:
-                values[left], values[right] = values[right], values[left]
-                left, right = left + 1, right - 1
-        low, high = (low, right) if k <= right else (left, high) if k >= left else (k, k)
-    return float(values[k])
-
-
-@helper
 def _thin(pool: Pool, front: Front, base: int, count: int, width: int) -> tuple[float, float]:
     """Keeps the `width` best candidates. Returns the worst rank kept, and the least bound dropped."""
     for at in range(count):
         front.spare[at] = front.rank[at]
-    worst, dropped, kept, ties = _kth(front.spare, count, width - 1), np.inf, 0, width
+    worst, dropped, kept, ties = nth_least(front.spare[:count], width - 1), np.inf, 0, width
     for at in range(count):
         ties -= front.rank[at] < worst
     for at in range(count):

@@ -4,7 +4,8 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from wattplan.engine.kernels.jit import Flags, Floats, Ints, Longs, Records, Table, helper, kernel, record
+from wattplan.engine.kernels.jit import Flags, Ints, Longs, Records, Table, helper, kernel, record
+from wattplan.engine.kernels.ranks import nth_least
 
 # A move takes one machine through one slot. `adds` is its row of the Amounts.
 MOVE = record(head=int, adds=int, arc=int, cost=float, is_loyal=bool)
@@ -86,24 +87,6 @@ def _supply(site: Site, slot: int, load: float, label: Annotated[Any, LABEL]) ->
     label.peak = max(label.peak, load + flow + own.base)
 
 
-@helper
-def _nth(values: Floats, nth: int) -> float:
-    """The value that sorting would put in that place. The others are shuffled."""
-    low, high = 0, len(values) - 1
-    while low < high:
-        pivot, up, down = values[nth], low, high
-        while up <= down:
-            while values[up] < pivot:
-                up += 1
-            while values[down] > pivot:
-                down -= 1
-            if up <= down:
-                values[up], values[down] = values[down], values[up]
-                up, down = up + 1, down - 1
-        low, high = up if down < nth else low, down if nth < up else high
-    return float(values[nth])
-
-
 @kernel
 def sweep(graph: Moves, amounts: Amounts, site: Site, beam: Beam, stop: Flags) -> Swept:
     """cost[states', amounts + adds] = min of cost[states, amounts] + the move's cost + what the gauges charge.
@@ -169,7 +152,7 @@ def sweep(graph: Moves, amounts: Amounts, site: Site, beam: Beam, stop: Flags) -
         if made > width:
             for at in range(made):
                 ranks[at] = -np.inf if born[at].is_loyal else born[at].cost + born[at].rank
-            worst = _nth(ranks[:made], width - 1)
+            worst = nth_least(ranks[:made], width - 1)
             for at in range(width):
                 ties += ranks[at] == worst
         count = 0
