@@ -75,3 +75,44 @@ def test_what_a_job_needs_takes_and_makes(columns):
 )
 def test_bad_cells_are_named(column, cell, said):
     assert said in str(refusal(keys(jobs="o.csv", **PLANT), uploads={"o.csv": f"Job,Duration,{column}\nA,1h,{cell}\n"}))
+
+
+ROUTES = "Heat,Stage,Duration,Skip cost\nA,melt,1h,{}\nA,cast,1h,{}\n"
+
+
+@pytest.mark.parametrize("cells", [("90", ""), ("", "90"), ("90", "90")])
+def test_one_skip_cost_is_that_of_the_whole_order(cells):
+    found, warnings = jobs(ROUTES.format(*cells))
+    assert [job.skip_cost for job in found.values()] == [0, 90] and "once for a whole order" in warnings
+
+
+def test_skip_costs_that_differ_are_those_of_the_operations():
+    found, warnings = jobs(ROUTES.format(30, 90))
+    assert ([job.skip_cost for job in found.values()], warnings) == ([30, 90], "")
+
+
+def test_on_a_line_an_order_is_a_part_and_a_line_with_none_gets_a_word():
+    plant = {"machines": [OVEN, {"name": "saw", "power": 1}], "lines": [{"machines": ["oven", "saw"]}]}
+    found, warnings = jobs(ROUTES.format("", ""), **plant)
+    assert ([job.part for job in found.values()], warnings) == (["A", "A"], "")
+    assert "no job has a part" in jobs("Job,Duration,After\nA,1h,\nB,1h,A\n", **plant)[1]
+
+
+def test_a_load_in_kilograms_is_a_size_and_a_process_a_family():
+    job = jobs("Job,Duration,Process,Load (kg)\nA,1h,temper,350\n", **PLANT)[0]["A"]
+    assert (job.family, job.size, job.power) == ("temper", 0.35, None)
+    assert jobs("Job,Duration,Load (kW)\nA,1h,350\n", **PLANT)[0]["A"].power == 350
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Workers,Crane\nA,1h,2,x", 'no column says which orders need "operators";'),
+        ("Tonnage\nA,1h,1", "each order fills a charge"),
+        ("Weight\nA,1h,1", '"Weight": has no unit, and is taken as t'),
+        ("Size (t),Cycle\nA,1h,1,hot\nB,1h,1,mild", 'no family, so they may share a charge: "A", "B"'),
+        ("Size (t),Recipe\nA,1h,1,hot\nB,1h,1,\nC,1h,1,", 'no family, so they may share a charge: "B", "C"'),
+    ],
+)
+def test_a_rule_that_the_list_leaves_empty_gets_a_word(text, said):
+    assert said in jobs(f"Job,Duration,{text}\n", **PLANT)[1]

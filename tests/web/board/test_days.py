@@ -200,3 +200,10 @@ def test_a_plant_that_has_other_machines_now_starts_afresh(running):
     assert "put that machine back" in running.refused("plan")
     running.do("restart")
     assert list(running.plan().starts) == ["B"]
+
+
+def test_the_next_list_may_name_an_order_that_has_run_and_left_it(running):
+    text = "Job,Duration,After\nB,3h,A\n"
+    assert '"A" is no job of this list' in running.refused("orders", files=encoded({"orders.csv": text}))
+    running.at("02 12:00").drop("orders", text)
+    assert running.plan().accept().at("03 06:00").plan().state["plan"]

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 from wattplan.base import limits
 from wattplan.base.errors import warn
 from wattplan.base.text import listed, quoted
-from wattplan.files.orders.links import Links, Place
+from wattplan.files.orders.links import Links, Place, job_name
 from wattplan.files.orders.routes import Order, Step
+from wattplan.files.problems.strays import Stray
 from wattplan.files.typed.grid import Grid
 
 _WAY = ("machine", "duration", "power")
@@ -25,11 +26,7 @@ class Listed(NamedTuple):
         return self.rows[0]
 
 
-def job_name(order: str, operation: str, copy: int = 0) -> str:
-    return order + f" #{copy}" * bool(copy) + f"/{operation}" * bool(operation)
-
-
-def jobs_of(grid: Grid, orders: list[Order]) -> list[Listed]:
+def jobs_of(grid: Grid, orders: list[Order], has_lines: bool) -> tuple[list[Listed], list[Stray]]:
     counts = {order.name: _quantity(grid, order) for order in orders}
     total = sum(counts[order.name] * len(order.steps) for order in orders)
     remedy = "if the quantity is a number of pieces, not of runs, turn it off with --column quantity="
@@ -50,14 +47,27 @@ def jobs_of(grid: Grid, orders: list[Order]) -> list[Listed]:
             first = next(iter(order.steps.values()))[0].number
             grid.fault(first, "quantity", "repeats a job that has an actual time; give each run a row of its own")
         steps = {operation: _merged(grid, order.name, step) for operation, step in order.steps.items()}
+        if order.in_order:
+            _share_skip_cost(grid, [step.keys for step in steps.values()])
         for copy in range(1, count + 1):
-            for operation, job in zip(order.steps, _copy(order, steps, copy * (count > 1)), strict=True):
+            for operation, job in zip(order.steps, _copy(order, steps, copy * (count > 1), has_lines), strict=True):
                 jobs.append(job)
                 places[job.keys["name"]] = Place(order.name, operation, copy * (count > 1), order.in_order)
                 for name in {order.name, job_name(order.name, operation), job.keys["name"]}:
                     known[name].append(job.keys["name"])
-    Links(grid, dict(known), places).add_to([(job.keys, job.number) for job in jobs])
-    return jobs
+    links = Links(grid, dict(known), places)
+    links.add_to([(job.keys, job.number) for job in jobs])
+    return jobs, links.strays
+
+
+def _share_skip_cost(grid: Grid, steps: list[dict[str, Any]]) -> None:
+    """One figure is the order's. The last operation runs only if all others do, so it bears the cost."""
+    costs = {keys["skip_cost"] for keys in steps if "skip_cost" in keys}
+    if len(steps) > 1 and len(costs) == 1:
+        warn(f"{grid.place(None, 'skip_cost')}: counts once for a whole order, where its operations have one figure")
+        for keys in steps:
+            keys["skip_cost"] = 0
+        steps[-1]["skip_cost"] = costs.pop()
 
 
 def _merged(grid: Grid, name: str, step: Step) -> Listed:
@@ -86,12 +96,12 @@ def _quantity(grid: Grid, order: Order) -> int:
     return int(next(iter(given), 1))
 
 
-def _copy(order: Order, steps: dict[str, Listed], copy: int) -> list[Listed]:
+def _copy(order: Order, steps: dict[str, Listed], copy: int, has_lines: bool) -> list[Listed]:
     jobs: list[Listed] = []
     for operation, (own, rows) in steps.items():
         keys = {key: value for key, value in own.items() if key != "quantity"}
         keys["name"] = job_name(order.name, operation, copy)
-        if not order.in_order and len(order.steps) > 1:
+        if (has_lines or not order.in_order) and len(order.steps) > 1:
             keys.setdefault("part", job_name(order.name, "", copy))
         jobs.append(Listed(keys, rows))
     return jobs

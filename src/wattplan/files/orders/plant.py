@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
+from wattplan.base.errors import InputError
 from wattplan.base.text import composed, folded
-from wattplan.files.typed.amounts import is_measure
+from wattplan.files.typed.amounts import is_measure, unit_of
 from wattplan.files.typed.fields import listing
-from wattplan.files.typed.headers import PLANT_HEADERS, Header, Vocabulary, plain, split_unit
+from wattplan.files.typed.headers import PLANT_HEADERS, Header, Vocabulary, plain, power_unit, split_unit
 
 RULES = Vocabulary(PLANT_HEADERS)
 Columns = dict[str, list[Header]]  # the candidates for each key
@@ -20,6 +22,8 @@ class Plant(NamedTuple):
     resources: Collection[str] = ()
     stocks: Collection[str] = ()
     has_charges: bool = False
+    size_unit: str | None = None
+    has_lines: bool = False
 
     @classmethod
     def of(cls, keys: Mapping[str, Any]) -> "Plant":
@@ -31,10 +35,17 @@ class Plant(NamedTuple):
         machines, resources, stocks = (
             [composed(str(each.get("name", "machine"))) for each in own] for own in tables.values()
         )
-        return cls(machines, resources, stocks, any(each.get("capacity") for each in tables["machines"]))
+        capacities = [each["capacity"] for each in tables["machines"] if each.get("capacity")]
+        return cls(machines, resources, stocks, bool(capacities), _unit_among(capacities), bool(keys.get("lines")))
 
     def names_for(self, key: str) -> Collection[str]:
         return self.resources if key == "needs" else self.stocks
+
+
+def _unit_among(capacities: list[Any]) -> str | None:
+    with suppress(InputError):  # the machine's own check will name it
+        return next(filter(None, (unit_of(each) for each in capacities if isinstance(each, str))), None)
+    return None
 
 
 def with_rule_columns(columns: Columns, texts: list[str], plant: Plant, chosen: Collection[str]) -> Columns:
@@ -47,10 +58,17 @@ def with_rule_columns(columns: Columns, texts: list[str], plant: Plant, chosen: 
     found = {key: headers for key, headers in found.items() if has_use.get(key, True) and key not in chosen}
     if (recipe := found.pop("recipe", None)) and "family" not in (*columns, *chosen):
         found["family"] = recipe
-    quantity = columns.get("quantity", [])
-    if plant.has_charges and quantity and is_measure(quantity[0].unit) and "quantity" not in chosen:
-        columns = {key: headers for key, headers in columns.items() if key != "quantity"}  # 350 kg are no 350 runs
-        found |= {} if "size" in (*found, *chosen) else {"size": quantity}
+    for other in (
+        ("quantity", "power") if plant.has_charges else ()
+    ):  # 350 kg are no 350 runs, and a load in kg no power
+        if (
+            (own := columns.get(other))
+            and is_measure(own[0].unit)
+            and not power_unit(own[0].unit)
+            and other not in chosen
+        ):
+            columns = {key: headers for key, headers in columns.items() if key != other}
+            found |= {} if "size" in (*found, *chosen) else {"size": own}
     for at, text in enumerate(free):
         if text and (key := _named(split_unit(text)[0], plant)) and key.partition(":")[0] not in chosen:
             found.setdefault(key, []).append(Header(at, text, split_unit(text)[1]))

@@ -17,9 +17,10 @@ from wattplan.files.orders.operations import Listed, jobs_of
 from wattplan.files.orders.plant import Plant
 from wattplan.files.orders.progress import add_states
 from wattplan.files.orders.routes import Row, orders_of
-from wattplan.files.orders.rules import add_rules
+from wattplan.files.orders.rules import add_rules, warn_of_gaps
 from wattplan.files.orders.table import Table, order_table
 from wattplan.files.problems.schema import OrderListKeys
+from wattplan.files.problems.strays import Stray
 from wattplan.files.typed import fields
 from wattplan.files.typed.grid import NOTHING, Grid, is_total, whole_number
 from wattplan.files.typed.headers import power_unit, time_unit
@@ -35,20 +36,22 @@ _SCALED_MONEY = re.compile(r"(?i:ct|cents?|p|pence|¢|.*000.*)|(?:[kKMT]|Tsd\.? 
 Reader = Callable[[Cell], Any]
 
 
-def read_orders(data: bytes, keys: OrderListKeys, plant: Plant) -> list[Listed]:
-    """The keys of each job, with the rows that it comes from."""
+def read_orders(data: bytes, keys: OrderListKeys, plant: Plant) -> tuple[list[Listed], tuple[Stray, ...]]:
+    """The keys of each job, with the rows that it comes from, and the links that lead out of the list."""
     table = order_table(read_sheets(data, keys.file, limits.ORDER_ROWS), keys, plant)
     grid = table.grid
     if not grid.rows:
         raise InputError(f"{keys.file}: has a header but no orders; add a row for each")
     rows = _rows(table, keys, plant)
     _warn_of_strays(grid, rows)
-    jobs = jobs_of(grid, orders_of(table, rows, keys.repeats))
+    jobs, strays = jobs_of(grid, orders_of(table, rows, keys.repeats), plant.has_lines)
+    grid.faults.faults += [stray.fault for stray in strays if grid.faults.faults]
     grid.faults.faults.sort(key=lambda fault: fault.row or 0)
     grid.faults.raise_any()
+    warn_of_gaps(table, [job.keys for job in jobs], plant, keys.columns)
     _add_details(table, jobs)
     tell(f"{keys.file}: {_tally(table, jobs)}")
-    return jobs
+    return jobs, tuple(strays)
 
 
 def _rows(table: Table, keys: OrderListKeys, plant: Plant) -> list[Row]:

@@ -1,16 +1,17 @@
 """Reads the cells of a plant's rules: waits, sizes, pauses, and what a job needs, takes and makes."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from numpy import format_float_positional
 
-from wattplan.base.errors import InputError
-from wattplan.base.text import quoted, suggestion
+from wattplan.base.errors import InputError, warn
+from wattplan.base.text import listed, quoted, suggestion
 from wattplan.files.orders.durations import waits_of
 from wattplan.files.orders.plant import Plant, name_among
 from wattplan.files.orders.progress import yes_or_no
+from wattplan.files.orders.table import Table
 from wattplan.files.typed import fields
 from wattplan.files.typed.amounts import read_amount, read_unit
 from wattplan.files.typed.grid import NOTHING, Grid
@@ -33,6 +34,27 @@ def add_rules(grid: Grid, rows: dict[int, dict[str, Any]], plant: Plant, unit: s
                     each: amount for each, amount in ({name: value} if name else value or {}).items() if amount
                 }:
                     rows[number][key] = rows[number].get(key, {}) | entries
+
+
+def warn_of_gaps(table: Table, jobs: list[dict[str, Any]], plant: Plant, chosen: Collection[str]) -> None:
+    """A rule whose column was not recognised binds nothing, and the plan would look right all the same."""
+    grid = table.grid
+    told = {*grid.columns, *chosen}
+    untold = [name for name in plant.resources if not told & {"needs", f"needs:{name}"}]
+    if table.unused and untold:
+        warn(f"{grid.file}: no column says which orders need {listed(untold)}; head one with that name")
+    if table.unused and plant.has_charges and "size" not in told:
+        warn(f'{grid.file}: no column tells the size, so each order fills a charge; head one "Size" or "Weight"')
+    sized = [job for job in jobs if "size" in job]
+    if plant.size_unit and any(not isinstance(job["size"], str) for job in sized):
+        unit = plant.size_unit
+        warn(
+            f"{grid.place(None, 'size')}: has no unit, and is taken as {unit}; write ({unit}) in the header to confirm it"
+        )
+    bare = [job["name"] for job in sized if "family" not in job]
+    if len(bare) > 1 and (len(bare) < len(sized) or (table.unused and "family" not in told)):
+        remedy = 'to keep them apart, fill in a column "Recipe" or "Family"'
+        warn(f"{grid.file}: these orders have no family, so they may share a charge: {listed(bare, 6)}; {remedy}")
 
 
 def _column(grid: Grid, column: str, plant: Plant, unit: str | None) -> dict[int, Any]:

@@ -24,6 +24,7 @@ from wattplan.files.plans.reading import read_earlier
 from wattplan.files.problems.document import Document, Opener
 from wattplan.files.problems.jobs import job_of, linked_jobs, with_links
 from wattplan.files.problems.schema.jobs import JobKeys, linked_job
+from wattplan.files.problems.strays import settled
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.horizon import Horizon
@@ -96,14 +97,15 @@ def continued(
 
     In a routine, the document's levels are those of the first day, and never count again.
     """
-    unlinked, loose = _without_loose_links(document)
-    problem = lay_out(unlinked)
+    problem = lay_out(_without_loose_links(document.with_links({}))[0])
     if isinstance(plan, str | os.PathLike):
         earlier = read_earlier(plan, problem, date_order=document.keys.date_order, opener=opener)
     else:
         earlier = earlier_for(problem, plan)
-    planned = {job.name for job in earlier.schedule.jobs}
-    if not all(planned.issuperset(_named_by(keys)) for keys in loose.values()):
+    starts = {job.name: job.start for job in earlier.schedule.jobs}
+    document = document.with_links(settled(document.strays, starts, {job.name or "" for job in document.keys.jobs}))
+    _, loose = _without_loose_links(document)
+    if not all(name in starts for keys in loose.values() for name in _named_by(keys)):
         lay_out(document)  # names the link that leads nowhere
     if not is_routine and (_begins_as_written(document, problem) or not _began_before(earlier)):
         earlier = earlier._replace(levels=None)

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from wattplan.base.errors import InputError, warn
 from wattplan.base.text import folded, listed, quoted
-from wattplan.files.orders.operations import job_name
+from wattplan.files.orders.links import job_name
 from wattplan.files.plans import record
 from wattplan.files.plans.carried.saved import Stretch, unrounded
 from wattplan.files.plans.earlier import BATTERY, Course

@@ -18,6 +18,7 @@ from wattplan.files.problems.proposal import advise, reach
 from wattplan.files.problems.schema import ProblemKeys
 from wattplan.files.problems.schema.machines import MachineKeys
 from wattplan.files.problems.series import values_of
+from wattplan.files.problems.strays import refuse
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import Collector, step
 from wattplan.files.typed.horizon import Horizon
@@ -34,6 +35,7 @@ def to_problem(document: Document, *, start: Typed = None, end: Typed = None, da
     `start` and `end` choose another horizon, and move nothing else.
     """
     keys, name, faults = document.keys, document.name, Collector()
+    refuse(document.strays)
     with step(name, "prices"):
         source, forecast = price_sources(document)
     with step(name, "start"):
@@ -59,8 +61,14 @@ def to_problem(document: Document, *, start: Typed = None, end: Typed = None, da
         for machine in keys.machines:
             problem = _with_running_job(problem, machine, horizon)
     advise(problem, has_start=bool(start or (keys.start and source)), has_end=bool(end or keys.end or not source))
+    _warn_of_idle_lines(problem, name)
     horizon.notes.issue()
     return problem
+
+
+def _warn_of_idle_lines(problem: Problem, name: str) -> None:
+    if problem.lines and any(job.after for job in problem.jobs) and not any(job.part for job in problem.jobs):
+        warn(f"{name}, lines: no job has a part, so any may overtake another; give the jobs of each workpiece one part")
 
 
 def _check_size(keys: ProblemKeys, slots: int) -> None:

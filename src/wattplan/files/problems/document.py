@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PureWindowsPath
 from typing import Any, Literal
 
@@ -10,6 +10,7 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import listed, quoted
 from wattplan.files.problems.schema import ProblemKeys
 from wattplan.files.problems.series import Source
+from wattplan.files.problems.strays import Stray, relinked
 
 Opener = Callable[[str], bytes]
 SITE_SERIES: dict[str, Literal["price", "power", "carbon"]] = {
@@ -32,6 +33,12 @@ class Document:
     job_rows: tuple[tuple[str, int], ...] = ()  # the file and row of each job of an order list
     paths: tuple[str, ...] = ()  # every file that was read
     doubt: str = ""  # why a bare number may count other slots than its writer meant
+    strays: tuple[Stray, ...] = ()  # faults, unless an earlier plan settles them
+
+    def with_links(self, meant: Mapping[Stray, str]) -> "Document":
+        """With the jobs of an earlier plan that its strays stand for."""
+        keys = self.keys.model_copy(update={"jobs": relinked(self.keys.jobs, meant)}) if meant else self.keys
+        return replace(self, keys=keys, strays=())
 
     def to_keys(self) -> dict[str, Any]:
         """The keys with the machines and jobs written out, for a file in one folder with its price files."""

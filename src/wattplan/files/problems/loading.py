@@ -16,6 +16,7 @@ from wattplan.files.problems.schema.machines import MachineKeys
 from wattplan.files.problems.schema.plant import names_file
 from wattplan.files.problems.schema.series import prices_table, series_table
 from wattplan.files.problems.series import Source
+from wattplan.files.problems.strays import Stray
 from wattplan.files.problems.validation import check_format, validated
 from wattplan.files.problems.writer import keys_of
 from wattplan.files.typed import fields
@@ -103,6 +104,7 @@ class _Loader:
     paths: list[str] = field(default_factory=list)
     machine_files: dict[str, str] = field(default_factory=dict)
     slots: dict[str, str] = field(default_factory=dict)  # the slot that each file was written for
+    strays: tuple[Stray, ...] = ()
 
     def _open(self, path: str) -> bytes:
         self.paths.append(path)
@@ -196,9 +198,8 @@ class _Loader:
             checked = validated(ProblemKeys, keys, self.name)
             sources = self._sources(checked)
         self.faults.raise_any()
-        return Document(
-            checked, self.name, sources, self.machine_files, rows, tuple(self.paths), self._doubt(checked.slot)
-        )
+        paths, doubt = tuple(self.paths), self._doubt(checked.slot)
+        return Document(checked, self.name, sources, self.machine_files, rows, paths, doubt, self.strays)
 
     def _orders(self, table: Keys, problem: Keys) -> tuple[list[Any], tuple[tuple[str, int], ...]]:
         from wattplan.files.orders.plant import Plant
@@ -206,7 +207,7 @@ class _Loader:
 
         keys = validated(OrderListKeys, {"date_order": problem.get("date_order"), **table}, self.name, ["jobs"])
         with self.faults.at(keys.file, "jobs"):
-            rows = read_orders(self._open(keys.file), keys, Plant.of(problem))
+            rows, self.strays = read_orders(self._open(keys.file), keys, Plant.of(problem))
             return [row.keys for row in rows], tuple((keys.file, row.number) for row in rows)
         return [], ()
 

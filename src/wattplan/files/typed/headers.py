@@ -14,14 +14,14 @@ _NAME = """job, order, work order, production order, name, auftrag, fertigungsau
     tarea, travail, commande, pedido | manufacturing order, prod order, process order, prozessauftrag, arbeitsauftrag,
     fa, mo, job card, batch, lot, charge, los, lote, aufgabe, bestellung, nom, nombre, id, wo, reference, referenz,
     sales order, kundenauftrag, item, article, artikel, articulo, product, produkt, produit, producto, bezeichnung,
-    designation, description, beschreibung, descripcion, nr, no, number, nummer, numero, material"""
+    designation, description, beschreibung, descripcion, nr, no, number, nummer, numero, material, heat, schmelze"""
 _SHARED = {
     "name": _NAME,
     "operation": """operation, op, step, vorgang, arbeitsgang, arbeitsvorgang, avo, schritt, arbeitsschritt, etape,
         operacion, paso | phase, fase, stage""",
     "machine": """machine, maschine, maquina | resource, work center, work centre, anlage, arbeitsplatz, ressource,
         poste de charge, recurso, centro de trabajo, workstation, arbeitsstation, machine center, machine centre,
-        arbeitsplatzgruppe, oper. work center, work ctr, poste de travail""",
+        arbeitsplatzgruppe, oper. work center, work ctr, poste de travail, aggregat""",
     "option": "option, opcion, speed, geschwindigkeit, vitesse, velocidad | alternative, alternativa",
 }
 ORDER_HEADERS = _SHARED | {
@@ -90,11 +90,12 @@ PLANT_HEADERS = {
     "skip_cost": """skip cost, cost if skipped, cost if left out, cost of skipping, rejection cost, auslasskosten,
         kosten bei auslassen, kosten bei wegfall, ablehnungskosten, cout de rejet, coste de rechazo""",
     "pauses": """pauses, may pause, can pause, pausable, interruptible, unterbrechbar, darf pausieren, pausierbar,
-        interrumpible""",
+        interrumpible, splittable""",
     "size": """size, load size, grosse, chargenanteil, taille, tamano | weight, gewicht, poids, peso, mass, masse,
-        gross weight, bruttogewicht, net weight, nettogewicht, volume, volumen""",
+        gross weight, bruttogewicht, net weight, nettogewicht, volume, volumen, batch weight,
+        charge weight, load weight, order weight, total weight, chargengewicht, auftragsgewicht, gesamtgewicht""",
     "recipe": """| recipe, program, programme, treatment, rezept, programm, ofenprogramm, behandlung, verfahren,
-        recette, receta""",
+        recette, receta, heat treatment, warmebehandlung, process, prozess""",
     "needs": """needs, requires, resources, required resources, benotigt, braucht, ressourcen, hilfsmittel, besoins,
         necesita | tools, tool, tooling, werkzeug, werkzeuge, outils, herramientas""",
     "takes": "takes, consumes, consumption, verbraucht, verbrauch, entnahme, entnimmt, consomme, consume",

@@ -7,9 +7,10 @@ from typing import Any, Literal, NamedTuple
 from wattplan.base.errors import InputError, collect_warnings, warn
 from wattplan.base.text import composed, quoted, suggestion
 from wattplan.files.orders.table import CARRIED
-from wattplan.files.problems.document import base_name, in_memory
+from wattplan.files.problems.document import Document, base_name, in_memory
 from wattplan.files.problems.loading import load
 from wattplan.files.problems.schema import JobKeys
+from wattplan.files.problems.strays import refuse, settled
 from wattplan.files.problems.validation import validated
 from wattplan.workspace.state import Keys, State, answered, without_files
 from wattplan.workspace.store import Workspace
@@ -66,13 +67,25 @@ def with_file(workspace: Workspace, state: State, name: str, data: bytes, answer
     keys = answered(state.answers.get("orders", {}), answers)
     problem = without_files(state.setup) | {"prices": [0], "jobs": {**keys, "file": name}}
     with collect_warnings() as warnings:
-        jobs = load(problem, opener=in_memory({name: data}), name="orders").to_keys()["jobs"]
+        document = load(problem, opener=in_memory({name: data}), name="orders")
+    jobs = _linked(workspace, state, document).to_keys()["jobs"]
     is_known = _titles(jobs) <= _titles(listed(workspace, state.orders).values())
     for warning in warnings:
         if not (CARRIED in warning and state.orders and is_known):  # said every day, it would hide the others
             warn(warning)
     state = state.but(answers=state.answers | {"orders": keys}) if keys else state
     return with_jobs(workspace, state, jobs, base_name(name))
+
+
+def _linked(workspace: Workspace, state: State, document: Document) -> Document:
+    """The list may still name an order that has left it, if that one has run. Only those stay in every later plan."""
+    plan = workspace.result(state.accepted) if state.accepted and document.strays else {"jobs": []}
+    times = {span["job"]: span["start"] for span in plan.get("past", ()) if span["job"]}
+    times |= {job["name"]: job["start"] for job in plan["jobs"]}
+    starts = {name: datetime.fromisoformat(time).timestamp() for name, time in times.items()}
+    meant = settled(document.strays, starts, {job.name or "" for job in document.keys.jobs})
+    refuse(stray for stray, name in meant.items() if starts[name] >= state.now().timestamp())
+    return document.with_links(meant)
 
 
 def _titles(jobs: Iterable[Keys]) -> set[str]:

@@ -9,6 +9,7 @@ from wattplan.files.problems.convert import to_problem
 from wattplan.files.problems.document import Document, Opener, base_name, in_memory
 from wattplan.files.problems.loading import load
 from wattplan.files.problems.schema import prices_table
+from wattplan.files.problems.strays import refuse
 from wattplan.files.typed import fields
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.fields import listing
@@ -92,6 +93,7 @@ def with_clock(state: State, typed: str | None) -> State:
 def with_problem(workspace: Workspace, state: State, path: str, read: Opener) -> State:
     """Takes the set-up, the orders and the prices from a problem file."""
     document = load(path, opener=read)
+    refuse(document.strays)
     keys, source = document.to_keys(), document.sources.get("prices")
     jobs, answers = keys.pop("jobs", []), dict(state.answers)
     if local := keys.get("timezone") or (isinstance(source, Series) and source.timezone):

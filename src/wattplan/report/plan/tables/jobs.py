@@ -44,12 +44,17 @@ def _worked(outcome: Outcome) -> Counter[str]:
 
 
 def _charges(outcome: Outcome) -> Cells:
-    """Charges are numbered in the order of their start."""
+    """Charges are numbered in the order of their start. Families and sizes show why those jobs go together."""
     charged = charge_shares(outcome.problem, outcome.jobs)
     places = {job.name: (job.start, job.machine) for job in outcome.jobs if job.name in charged}
     numbers = {place: at for at, place in enumerate(sorted(set(places.values())), 1)}
     cells: list[Cell] = [numbers[places[job.name]] if job.name in places else None for job in outcome.jobs]
-    return {Column("Charge", "whole"): cells} if charged else {}
+    if not charged:
+        return {}
+    by_name = {job.name: job for job in outcome.problem.jobs}
+    jobs = [by_name[job.name] for job in outcome.jobs]
+    why: Cells = {Column("Family"): [job.family for job in jobs], Column("Size", "number"): [job.size for job in jobs]}
+    return {Column("Charge", "whole"): cells} | {column: own for column, own in why.items() if any(own)}
 
 
 def left_out_table(outcome: Outcome) -> Table | None:
