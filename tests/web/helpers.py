@@ -35,8 +35,8 @@ def upload(orders=ORDERS, **price_keys):
 
 
 @contextmanager
-def running(**settings):
-    server = Server(Settings(**settings), 0)
+def running(workspace=None, **settings):
+    server = Server(Settings(**settings), 0, workspace)
     thread = threading.Thread(target=server.run_until_stopped)
     thread.start()
     try:

@@ -22,7 +22,7 @@ from wattplan.web.board import floor
 from wattplan.web.board.routes import board_routes
 from wattplan.web.desk import Desk, Unusable
 from wattplan.web.guard import Guard, refusal
-from wattplan.web.messages import Order, Plan, Question, Refusal, Upload
+from wattplan.web.messages import Order, Plan, Refusal, Upload
 from wattplan.web.preview import preview
 from wattplan.web.searches import Busy
 from wattplan.workspace.store import Conflict
@@ -72,8 +72,7 @@ def _refuse(_: Request, error: Exception) -> Response:
         lines = (f"{quoted('.'.join(map(str, e['loc'][1:2])) or 'body')}: {e['msg']}" for e in error.errors()[:10])
         return refusal(422, "; ".join([*lines, "send JSON as /openapi.json describes it"]))
     if isinstance(error, InputError):
-        is_open = error.choices and error.ask not in (None, "kind")  # a file of another kind is just the wrong file
-        questions = [Question(key=str(error.ask), choices=list(error.choices))] if is_open else []
+        questions = uploads.questions_of(error, error.ask)
         return as_json(
             Refusal(message=str(error), faults=uploads.faults_of(error), questions=questions).model_dump(), 422
         )

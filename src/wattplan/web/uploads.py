@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -11,9 +12,10 @@ from wattplan.base.errors import InputError, collect_warnings, listening
 from wattplan.base.text import printable, quoted
 from wattplan.files.problems import ctu, starter
 from wattplan.files.problems.convert import to_problem
-from wattplan.files.problems.document import Document, Opener, base_name, in_memory
+from wattplan.files.problems.document import SITE_SERIES, Document, Opener, base_name, in_memory
 from wattplan.files.problems.loading import load
 from wattplan.files.problems.schema import prices_table
+from wattplan.files.problems.schema.series import SeriesKeys, series_table
 from wattplan.files.problems.writer import keys_of
 from wattplan.files.typed.faults import step
 from wattplan.files.typed.fields import listing
@@ -28,6 +30,7 @@ from wattplan.web.messages import Fault, Question, Upload
 NAME = "problem"  # stands for the file in messages about keys that came without one
 MOST_FAULTS = 100
 STAND_INS = {"prices": [0], "jobs": [], "machines": [{"power": 1}]}
+_FURTHER_SERIES = re.compile(r"prices\.forecast|site\.\w+|stocks\.\d+\.demand")
 
 
 @dataclass
@@ -52,8 +55,14 @@ class Reading:
             known = {fault.message for fault in self.faults}
             self.faults += [fault for fault in faults_of(error) if fault.message not in known]
             key = answers.get(error.ask or "") if isinstance(answers, Mapping) else answers and f"{answers}.{error.ask}"
-            if key and error.choices and error.ask != "kind":
-                self.questions.append(Question(key=key, choices=list(error.choices)))
+            self.questions += [question for question in questions_of(error, key) if question not in self.questions]
+
+
+def questions_of(error: InputError, key: str | None) -> list[Question]:
+    """`key` takes the answer, unless the question is about a further series. A file of another kind is just wrong."""
+    if _FURTHER_SERIES.fullmatch(error.asked_of) and error.ask in SeriesKeys.model_fields:
+        key = f"{error.asked_of}.{error.ask}"
+    return [Question(key=key, choices=list(error.choices))] if key and error.choices and error.ask != "kind" else []
 
 
 def faults_of(error: InputError) -> list[Fault]:
@@ -185,6 +194,9 @@ def form_keys(upload: Upload) -> dict[str, Any]:
         table = given["prices"] = prices_table(given["prices"])
         if "forecast" in table:
             given["prices"] = table | {"forecast": prices_table(table["forecast"])}
+    if isinstance(site := given.get("site"), dict):
+        tables = {key: series_table(site[key]) for key in SITE_SERIES if key in site}
+        given["site"] = site | {key: table for key, table in tables.items() if table and "file" in table}
     if isinstance(given.get("jobs"), str):
         given["jobs"] = {"file": given["jobs"]}
     try:

@@ -9,7 +9,7 @@ from wattplan.base.errors import InputError
 from wattplan.base.text import composed, folded
 from wattplan.files.typed.amounts import is_measure, unit_of
 from wattplan.files.typed.fields import listing
-from wattplan.files.typed.headers import PLANT_HEADERS, Header, Vocabulary, plain, power_unit, split_unit
+from wattplan.files.typed.headers import PLANT_HEADERS, Header, Vocabulary, plain, split_unit
 
 RULES = Vocabulary(PLANT_HEADERS)
 Columns = dict[str, list[Header]]  # the candidates for each key
@@ -58,15 +58,8 @@ def with_rule_columns(columns: Columns, texts: list[str], plant: Plant, chosen: 
     found = {key: headers for key, headers in found.items() if has_use.get(key, True) and key not in chosen}
     if (recipe := found.pop("recipe", None)) and "family" not in (*columns, *chosen):
         found["family"] = recipe
-    for other in (
-        ("quantity", "power") if plant.has_charges else ()
-    ):  # 350 kg are no 350 runs, and a load in kg no power
-        if (
-            (own := columns.get(other))
-            and is_measure(own[0].unit)
-            and not power_unit(own[0].unit)
-            and other not in chosen
-        ):
+    for other in ("quantity", "power") if plant.has_charges else ():  # 350 kg are no 350 runs, and no electric load
+        if (own := columns.get(other)) and is_measure(own[0].unit) and other not in chosen:
             columns = {key: headers for key, headers in columns.items() if key != other}
             found |= {} if "size" in (*found, *chosen) else {"size": own}
     for at, text in enumerate(free):

@@ -47,10 +47,8 @@ def warn_of_gaps(table: Table, jobs: list[dict[str, Any]], plant: Plant, chosen:
         warn(f'{grid.file}: no column tells the size, so each order fills a charge; head one "Size" or "Weight"')
     sized = [job for job in jobs if "size" in job]
     if plant.size_unit and any(not isinstance(job["size"], str) for job in sized):
-        unit = plant.size_unit
-        warn(
-            f"{grid.place(None, 'size')}: has no unit, and is taken as {unit}; write ({unit}) in the header to confirm it"
-        )
+        remedy = f"write ({plant.size_unit}) in the header to confirm it"
+        warn(f"{grid.place(None, 'size')}: has no unit, and is taken as {plant.size_unit}; {remedy}")
     bare = [job["name"] for job in sized if "family" not in job]
     if len(bare) > 1 and (len(bare) < len(sized) or (table.unused and "family" not in told)):
         remedy = 'to keep them apart, fill in a column "Recipe" or "Family"'

@@ -14,13 +14,14 @@ class Collector:
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self._question: InputError | None = None
+        self._asked_of = ""
 
     def add(self, error: InputError, file: str, field: str = "", row: int | None = None, place: str = "") -> None:
         """`place` goes before a message that does not name its file yet."""
         message = f"{place}: {error}" if place else str(error)
         self.faults += error.faults or [Fault(message, file, field, row)]
         if error.ask and not self._question:
-            self._question = error
+            self._question, self._asked_of = error, error.asked_of or field
         if len(self.faults) >= _MOST:
             self.raise_any()
 
@@ -38,7 +39,7 @@ class Collector:
         error = InputError(_lines(faults))
         error.faults = tuple(faults)
         if self._question:
-            error.ask, error.choices = self._question.ask, self._question.choices
+            error.ask, error.choices, error.asked_of = self._question.ask, self._question.choices, self._asked_of
         raise error
 
 

@@ -10,18 +10,52 @@ const WORDING = {
   sheet: "Which sheet holds the orders?",
   duration_unit: "Which unit are the durations in?",
   repeats: "What do several rows of one job mean?",
+  stamps: "What does a row's time mark?",
+  missing: "Which number stands for “not known”?",
+  meter: "What are a row's kWh?",
+};
+const ANSWERS = {
+  stamps: { start: "The start of its period", end: "The end of its period" },
+  meter: { total: "The meter's running total", interval: "The energy of that period" },
+};
+const SERIES = {
+  forecast: "Forecast",
+  load: "Other load",
+  generation: "Own generation",
+  power_limit: "Power limit",
+  feed_in: "Price of power that is sold",
+  carbon: "Carbon",
+  demand: "Demand",
+};
+export const HOW = "How to read the file";
+export const UNANSWERED = ["", "As the file suggests"];
+export const NOT_KNOWN = {
+  label: WORDING.missing,
+  placeholder: "such as -9999",
+  hint: "Write none if all numbers are real.",
 };
 const MISSING = { jobs: "Add an order list.", prices: "Add a price file." };
 
 export function wording(key) {
-  const last = key.split(".").pop();
-  return key.includes("columns.") ? `Which column holds the ${last}?` : (WORDING[last] ?? key);
+  const [last, table] = key.split(".").reverse();
+  if (table === "columns") return `Which column holds the ${last}?`;
+  const question = SERIES[table] && last === "unit" ? "Which unit are the values in?" : (WORDING[last] ?? key);
+  return SERIES[table] ? `${SERIES[table]}: ${question}` : question;
 }
 
-export const answersTo = (key, choices) => [...new Set([...choices, ...(key.endsWith("timezone") ? ZONES : [])])];
+/* Pairs of a value and its text. */
+export function answersTo(key, choices) {
+  const texts = ANSWERS[key.split(".").pop()];
+  const all = new Set([...(choices ?? Object.keys(texts)), ...(key.endsWith("timezone") ? ZONES : [])]);
+  return [...all].map((choice) => [choice, texts?.[choice] ?? choice]);
+}
+
+/* Whether a series was read in one of two ways, and the user may say otherwise. */
+export const isDoubt = (message) => / --(stamps|missing|meter) /.test(message);
 
 /* The page has its own way to answer what the command line answers with a flag. */
-export const withoutFlags = (message) => message.replace(/; [^;]* --[a-z].*$/s, "");
+export const withoutFlags = (message, isAsked = false) =>
+  message.replace(/; [^;]* --[a-z].*$/s, (remedy) => (isDoubt(remedy) && !isAsked ? `; answer under “${HOW}”` : ""));
 
 export const isBlank = ({ message }) => /is missing; add this key|: "" is not a time/.test(message);
 
@@ -34,7 +68,7 @@ function placeFor(path) {
 }
 
 function faultNote({ message, field: path, row, cells = [] }, place, isQuestion) {
-  let text = withoutFlags(message).replace(/^problem[,:] /, "");
+  let text = withoutFlags(message, isQuestion).replace(/^problem[,:] /, "");
   if (place.matches(".field") && place.dataset.path === path) text = text.replace(/^(?:"[^"]*"|[^:"])*: /, "");
   if (isBlank({ message })) text = MISSING[path] ?? "Fill this in.";
   const own =

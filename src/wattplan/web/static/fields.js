@@ -1,6 +1,7 @@
 /* Fields that are bound to the keys of a problem. Keys that have no field are kept as they are. */
 import { button, element, field, onFiles } from "./dom.js";
 import { base64, draft, get, set } from "./draft.js";
+import { answersTo, HOW, NOT_KNOWN, UNANSWERED, wording } from "./faults.js";
 
 /* The page that holds the fields says what is to happen after an edit, and how they are built anew. */
 export const form = { changed() {}, redraw() {} };
@@ -149,6 +150,29 @@ export function chooser(label, use, attributes = {}) {
   return element("label", { class: "button" }, input, label);
 }
 
+function choice(path, label) {
+  const option = ([value, text]) => element("option", { value, selected: value === get(path) }, text);
+  const select = element("select", {}, ...[UNANSWERED, ...answersTo(path)].map(option));
+  select.onchange = () => {
+    set(path, select.value || undefined);
+    form.changed();
+  };
+  return field(label, select, { path });
+}
+
+export const ON_READING = ["stamps", "missing", "meter"];
+
+/* The answers to what a series' file can leave in doubt. */
+export function howToRead(path, title = HOW) {
+  const { label, placeholder, hint } = NOT_KNOWN;
+  const controls = [
+    choice(`${path}.stamps`, wording("stamps")),
+    input(`${path}.missing`, label, "quantity", placeholder, hint),
+    /\.(load|generation|power_limit|demand)$/.test(path) && choice(`${path}.meter`, wording("meter")),
+  ];
+  return more(`${path}.how`, title, element("div", { class: "fields" }, ...controls));
+}
+
 /* For a series that may come from a file. */
 export function fileOf(path, label) {
   const name = get(`${path}.file`);
@@ -164,5 +188,6 @@ export function fileOf(path, label) {
     form.changed();
   }
   const remove = name && action(`Remove ${name}`, () => set(path, undefined), `[data-path="${path}"] input`);
-  return element("div", { class: "tools file", "data-path": path }, chooser(label, take), remove, faults);
+  const tools = element("div", { class: "tools file" }, chooser(label, take), remove);
+  return element("div", { "data-path": path }, tools, faults, name && howToRead(path));
 }

@@ -1,7 +1,8 @@
 /* The form of the page that makes one plan. */
-import { byId } from "./dom.js";
-import { draft, get } from "./draft.js";
-import { action, fields, fileOf, kept, list, more, tick } from "./fields.js";
+import { byId, element } from "./dom.js";
+import { baseName, draft, get } from "./draft.js";
+import { HOW } from "./faults.js";
+import { action, fields, fileOf, howToRead, kept, list, more, ON_READING, tick } from "./fields.js";
 import { machine } from "./machine.js";
 
 const PRICES = [
@@ -33,6 +34,22 @@ const SITE = [
 /* A limit from a problem file shapes the plan, so it must not lie hidden. */
 const siteTitle = () => `Power limit and demand charge${SITE.some(([key]) => get(key)) ? " (in use)" : ""}`;
 
+/* Meters, solar forecasts and demands come with a problem file. */
+function furtherFiles() {
+  const { site = {}, stocks = [] } = draft.problem;
+  const paths = [...Object.keys(site).map((key) => `site.${key}`), ...stocks.map((_, at) => `stocks.${at}.demand`)];
+  return paths
+    .filter((path) => get(`${path}.file`))
+    .map((path) =>
+      element(
+        "div",
+        { "data-path": path },
+        element("div", { class: "faults" }),
+        howToRead(path, `${HOW} ${[get(`${path}.file`)].flat().map(baseName).join(", ")}`),
+      ),
+    );
+}
+
 export function showForm() {
   const { machines, prices, site } = draft.problem;
   const add = () => machines.push({ name: `Machine ${machines.length + 1}` });
@@ -43,6 +60,7 @@ export function showForm() {
   );
   byId("price-fields").replaceChildren(
     prices ? more("prices", "Zone, fees and tax", fields("prices.", PRICES), list("prices.", FEES)) : "",
+    prices?.file ? howToRead("prices") : "",
     prices?.file
       ? more(
           "later",
@@ -64,11 +82,13 @@ export function showForm() {
       "fees",
       "estimate",
       "forecast",
+      ...ON_READING,
     ]),
   );
   byId("period-fields").replaceChildren(
     fields("", PERIOD),
     more("site", siteTitle(), fields("", SITE)),
+    ...furtherFiles(),
     kept(draft.problem, [
       "format",
       "$schema",

@@ -73,7 +73,7 @@ export function showQuestions(questions, answered) {
       "select",
       { "data-answers": key },
       element("option", { value: "" }, "Choose…"),
-      ...options.map((choice) => element("option", { value: choice, selected: choice === get(key) }, choice)),
+      ...options.map(([value, text]) => element("option", { value, selected: value === get(key) }, text)),
     );
     select.onchange = () => {
       set(key, select.value || undefined);

@@ -15,6 +15,7 @@ from wattplan.files.problems.loading import load
 from wattplan.prices.downloads import services
 from wattplan.prices.estimate import LOOK_BACK
 from wattplan.prices.merging import merged
+from wattplan.prices.reading.answers import missing_value
 from wattplan.prices.series import Series
 from wattplan.tables.sheets import is_workbook
 from wattplan.workspace.state import Keys, State, answered
@@ -40,16 +41,23 @@ def layout_of(name: str, data: bytes) -> str:
 
 def with_files(workspace: Workspace, state: State, files: Mapping[str, bytes], answers: Mapping[str, Any]) -> State:
     layout = layout_of(*next(iter(files.items())))
-    keys = answered(state.answers.get(layout, {}), {key: text for key, text in answers.items() if key != "earlier"})
+    known, given = state.answers.get(layout, {}), {key: text for key, text in answers.items() if key != "earlier"}
+    keys = answered(known, given)
     own: Keys = {key: state.setup[key] for key in ("timezone", "date_order") if key in state.setup}
     problem = STAND_INS | own | {"prices": {**keys, "file": list(files)}}
     source = load(problem, opener=in_memory(files), name="prices").sources["prices"]
-    state = state.but(answers=state.answers | {layout: keys}) if keys else state
+    if lasting := answered(known, {key: text for key, text in given.items() if _lasts(key, text)}):
+        state = state.but(answers=state.answers | {layout: lasting})
     if isinstance(source, Series):
         return with_series(workspace, state, source, replaces=answers.get("earlier") == REPLACE)
     rate = _on_top(state) | keys | {"file": base_name(next(iter(files)))}  # a utility's rate, which holds for all dates
     stored = {base_name(name): workspace.put(data) for name, data in files.items()}
     return state.but(setup=state.setup | {"prices": rate}, files=state.files | stored)
+
+
+def _lasts(key: str, answer: Any) -> bool:
+    """That today's zeros are no prices, or its odd numbers real ones, says nothing about tomorrow's."""
+    return key != "missing" or missing_value(answer) not in ("none", 0)
 
 
 def _on_top(state: State) -> Keys:

@@ -1,9 +1,10 @@
 /* What happens in a day: new files, a rush order, a breakdown, and news from the shop floor. */
+import { button } from "../dom.js";
 import { base64 } from "../draft.js";
-import { answersTo, withoutFlags, wording } from "../faults.js";
+import { answersTo, HOW, isDoubt, NOT_KNOWN, UNANSWERED, withoutFlags, wording } from "../faults.js";
 import { actionDialog, dialog } from "./dialog.js";
 import { HOUR, sentence } from "./format.js";
-import { board, complain, send } from "./store.js";
+import { board, complain, send, tell } from "./store.js";
 
 export async function contentsOf(files) {
   const room = board.state.megabytes * 0.75; // Base64 makes them a third larger
@@ -14,20 +15,49 @@ export async function contentsOf(files) {
   return Object.fromEntries(await Promise.all(files.map(async (file) => [file.name, await base64(file)])));
 }
 
+/* Puts the first question of a refusal. */
+export function askAbout(title, error, use) {
+  const [{ key, choices }] = error.questions;
+  dialog({
+    title,
+    about: sentence(withoutFlags(error.message, true)),
+    fields: { answer: { label: wording(key), choices: ["", ...answersTo(key, choices)], required: true } },
+    label: "Go on",
+    submit: ({ answer }) => use(key, answer),
+  });
+}
+
+/* `stored` is the revision that the first reading made, if any. It is undone, or its stray prices would stay. */
+function readAgain(files, answers, stored) {
+  let seen = stored;
+  dialog({
+    title: HOW,
+    fields: {
+      stamps: { label: wording("stamps"), choices: [UNANSWERED, ...answersTo("stamps")], value: answers.stamps },
+      missing: { ...NOT_KNOWN, value: answers.missing },
+    },
+    label: "Read it again",
+    submit: async (values) => {
+      if (seen) await send({ kind: "undo" }, { seen });
+      seen = null;
+      const given = Object.entries({ ...answers, ...values }).filter(([, value]) => value !== null);
+      await offer("prices", files, Object.fromEntries(given));
+    },
+  });
+}
+
 /* Asks what the files leave open. The workspace keeps the answers for tomorrow's files. */
 async function offer(kind, files, answers) {
+  const before = board.state.revision;
   try {
-    await send({ kind, files, answers });
+    const warnings = await send({ kind, files, answers });
+    const stored = board.state.revision !== before && board.state.revision;
+    const again = button(HOW, () => readAgain(files, answers, stored));
+    if (kind === "prices" && warnings.some(isDoubt)) tell(warnings, "notice", again);
   } catch (error) {
     if (!error.questions?.length) throw error;
-    const [{ key, choices }] = error.questions;
-    dialog({
-      title: kind === "orders" ? "About the order list" : "About the prices",
-      about: sentence(withoutFlags(error.message)),
-      fields: { answer: { label: wording(key), choices: ["", ...answersTo(key, choices)], required: true } },
-      label: "Go on",
-      submit: ({ answer }) => offer(kind, files, { ...answers, [key]: answer }),
-    });
+    const title = kind === "orders" ? "About the order list" : "About the prices";
+    askAbout(title, error, (key, answer) => offer(kind, files, { ...answers, [key]: answer }));
   }
 }
 

@@ -31,7 +31,7 @@ function inTurn(exchange) {
 
 export const refresh = () => inTurn(async () => load(await ask("board/state")));
 
-/* `seen` is the revision that the user had before them, if it is an older one. */
+/* `seen` is the revision that the user had before them, if it is an older one. Resolves to the warnings. */
 export function send(action, { whatIf = false, seen = board.state.revision } = {}) {
   return inTurn(async () => {
     try {
@@ -39,6 +39,7 @@ export function send(action, { whatIf = false, seen = board.state.revision } = {
       if (whatIf || action.then_plan || action.kind === "plan") board.asked = { id: state.search.id, action, whatIf };
       tell(warnings, "notice");
       await load(state);
+      return warnings;
     } catch (error) {
       if (error.status === 409) await load(await ask("board/state"));
       throw error;
@@ -49,12 +50,12 @@ export function send(action, { whatIf = false, seen = board.state.revision } = {
 /* The same, for a button that has no place of its own for a refusal. Resolves to whether it was done. */
 export const act = (action, options) => send(action, options).then(() => true, complain);
 
-export function tell(messages, kind) {
+export function tell(messages, kind, ...tools) {
   const lines = messages.map((message) => element("p", {}, sentence(withoutFlags(message))));
   const box = element(
     "div",
     { class: `${kind} heading` },
-    element("div", {}, ...lines),
+    element("div", {}, ...lines, ...tools),
     button("Close", () => tell([]), { class: "quiet" }),
   );
   byId("message").replaceChildren(messages.length ? box : "");

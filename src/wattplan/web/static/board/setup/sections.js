@@ -1,7 +1,7 @@
 /* The parts of the set-up's form. */
 import { button, element } from "../../dom.js";
 import { draft, get, set } from "../../draft.js";
-import { action, fields, fileOf, form, kept, list, more } from "../../fields.js";
+import { action, fields, fileOf, form, kept, list, more, ON_READING } from "../../fields.js";
 import { HOURS, machine } from "../../machine.js";
 import { dialog } from "../dialog.js";
 import { card } from "../summary.js";
@@ -158,10 +158,10 @@ function series([key, label]) {
   const periods = ["periods", "Times with another value", "time", [...HOURS, SEASON, ["value", "kW", "number"]], {}];
   const typed =
     get(`${path}.file`) || get(`${path}.values`)
-      ? [kept(get(path), ["file"])]
+      ? [kept(get(path), ["file", ...ON_READING])]
       : [fields(`${path}.`, [["value", label, "number", "none"]]), list(`${path}.`, periods)];
   const tools = fileOf(path, "From a file");
-  if (key === "generation") tools.prepend(button("From the size of the roof", solarRoof));
+  if (key === "generation") tools.firstChild.prepend(button("From the size of the roof", solarRoof));
   return more(path, inUse(label, path), ...typed, tools);
 }
 

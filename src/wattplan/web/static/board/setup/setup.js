@@ -1,9 +1,9 @@
 /* The plant's set-up, which is a problem file without its jobs. The form has the usual keys, and the text has all. */
 import { button, byId, element, field } from "../../dom.js";
-import { ask, draft, namedFiles } from "../../draft.js";
+import { ask, draft, namedFiles, set } from "../../draft.js";
 import { focusFirstFault, showFaults } from "../../faults.js";
 import { chooser, form, more } from "../../fields.js";
-import { contentsOf } from "../day.js";
+import { askAbout, contentsOf } from "../day.js";
 import { actionDialog } from "../dialog.js";
 import { board, send } from "../store.js";
 import { card } from "../summary.js";
@@ -63,12 +63,19 @@ function refuse(error) {
   focusFirstFault(byId("setup-view"));
 }
 
+/* Only the form can take the answer to a question. */
 async function save(change, whatIf = false) {
   try {
     await send(change, { whatIf, seen });
     if (!whatIf) location.hash = "board";
   } catch (error) {
     refuse(error);
+    if (change.keys && error.questions?.[0]?.key.includes("."))
+      askAbout("About the file", error, (key, answer) => {
+        set(key, answer);
+        redraw();
+        return saveForm(whatIf);
+      });
   }
   seen = board.state.revision;
 }
