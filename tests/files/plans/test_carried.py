@@ -11,6 +11,7 @@ from tests.files.plans.test_properties import later
 from tests.files.samples import built, planned
 from wattplan import InputError, files, report
 from wattplan.base.errors import collect_warnings
+from wattplan.report.plan.tables.changes import change_table
 
 HOURS = {"slot": "1h", "prices": {"values": [5, 1, 1, 9, 9, 2, 2, 7, 3, 3, 8, 4], "unit": "EUR/kWh"}}
 FURNACE = [{"name": "f", "power": 1, "capacity": 10}]
@@ -93,6 +94,13 @@ def test_a_wait_that_is_over_already_is_passed_over():
 
     _, places, warnings = again(problem(status="waiting"), planned(problem(), ("A", "oven", 0), ("B", "oven", 1)), 4)
     assert places["B"][0] >= 4 and "waited too long" in warnings
+
+
+def test_a_job_that_is_now_left_out_is_told_from_one_that_is_gone():
+    old = planned(built(**HOURS, jobs=[job("A", 1), job("B", 1)]), ("A", "oven", 5), ("B", "oven", 6))
+    result, *_ = again(built(**HOURS, jobs=[job("A", 1, skip_cost=1)]), old, 3)
+    assert 'Gone: "B". Now left out: "A".' in result.notes[-1]
+    assert [list(row[:2]) for row in change_table(result).rows] == [["B", "gone"], ["A", "left out"]]
 
 
 def test_a_skipped_job_comes_back():

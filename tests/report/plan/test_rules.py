@@ -52,6 +52,7 @@ def test_the_table_of_jobs_tells_charges_pauses_and_jobs_left_out():
         ("1", "225"),
         ("2", "600"),
     ]
+    assert (rows["gears"]["Size"], rows["housing"]["Size"]) == ("500", "")
     assert [rows["housing"][key] for key in ("Length (h)", "Paused (h)", "Energy (kWh)")] == ["10", "8", "400"]
     assert [rows["spare"][key] for key in ("Kind", "Start", "Cost (EUR)", "Customer")] == [
         "left out",

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { solarPeriods } from "../../../src/wattplan/web/static/board/setup/solar.js";
 import { draft, namedFiles, set } from "../../../src/wattplan/web/static/draft.js";
+import { withoutFlags } from "../../../src/wattplan/web/static/faults.js";
 import { amountsOf, numberOrText, typedForm } from "../../../src/wattplan/web/static/fields.js";
 
 test("a field makes the tables above it, and takes them away when it is emptied", () => {
@@ -12,6 +13,11 @@ test("a field makes the tables above it, and takes them away when it is emptied"
   assert.deepEqual(namedFiles(), ["later.csv"]);
   set("prices.forecast.file", undefined);
   assert.deepEqual(Object.keys(draft.problem), ["site"]);
+});
+
+test("a message names no flag", () => {
+  assert.equal(withoutFlags("is no machine; use one (--column machine= turns it off)"), "is no machine; use one");
+  assert.equal(withoutFlags("was kept; give --missing none"), "was kept; answer under “How to read the file”");
 });
 
 test("a number that could be two is left to the server", () => {

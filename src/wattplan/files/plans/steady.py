@@ -214,7 +214,9 @@ def _notes(problem: Problem, changes: Changes, runs: dict[str, int], forced_runs
         told += [
             f"Moved since the earlier plan: {listed(moved)}." if moved else "No job of the earlier plan has moved."
         ]
-    for title, jobs in ("New", changes.new), ("Gone", changes.gone):
+    names = {job.name for job in problem.jobs}
+    gone, left_out = ([job for job in changes.gone if (job.name in names) == is_due] for is_due in (False, True))
+    for title, jobs in ("New", changes.new), ("Gone", gone), ("Now left out", left_out):
         told += [f"{title}: {listed(job.name for job in jobs)}."] * bool(jobs)
     if any(machine.rates for machine in problem.machines):
         times = ", ".join(f"{quoted(name)} for {problem.how_long(slots)}" for name, slots in runs.items())

@@ -55,7 +55,9 @@ export const isDoubt = (message) => / --(stamps|missing|meter) /.test(message);
 
 /* The page has its own way to answer what the command line answers with a flag. */
 export const withoutFlags = (message, isAsked = false) =>
-  message.replace(/; [^;]* --[a-z].*$/s, (remedy) => (isDoubt(remedy) && !isAsked ? `; answer under “${HOW}”` : ""));
+  message
+    .replaceAll(/ \(--[a-z][^)]*\)/g, "")
+    .replace(/; [^;]* --[a-z].*$/s, (remedy) => (isDoubt(remedy) && !isAsked ? `; answer under “${HOW}”` : ""));
 
 export const isBlank = ({ message }) => /is missing; add this key|: "" is not a time/.test(message);
 

@@ -67,6 +67,7 @@ export function showQuestions(questions, answered) {
   for (const place of document.querySelectorAll(".questions")) place.replaceChildren();
   for (const [key, choices] of asked) {
     const part = key.split(".")[0];
+    if (key.startsWith("prices.forecast.") && !get("prices.forecast")) continue; // it was removed
     const isOpen = questions.some((question) => question.key === key);
     const options = answersTo(key, choices);
     const select = element(

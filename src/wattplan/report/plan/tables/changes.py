@@ -7,14 +7,15 @@ from wattplan.report.formats.table import Cell, Column, Table
 
 
 def change_table(outcome: Outcome) -> Table | None:
-    """A row for each job that has moved, is new or is gone. None if there is none."""
+    """A row for each job that has moved, is new, is gone or is now left out. None if there is none."""
     problem, changes = outcome.problem, outcome.changes
     if changes is None:
         return None
+    skipped = set(outcome.skipped)
     pairs = [
         *(("had to move" if move.forced else "moved", move.name, move.before, move.after) for move in changes.moved),
         *(("new", job.name, None, job) for job in changes.new),
-        *(("gone", job.name, job, None) for job in changes.gone),
+        *(("left out" if job.name in skipped else "gone", job.name, job, None) for job in changes.gone),
     ]
     rows: list[Sequence[Cell]] = [
         [name, what, *_place(problem, before), *_place(problem, after)] for what, name, before, after in pairs

@@ -41,9 +41,11 @@ export function downloads({ id, files }) {
   );
 }
 
-export function changeTable(changes, clock, [before, after] = ["Was", "Is"]) {
+export function changeTable(changes, clock, [before, after] = ["Was", "Is"], skipped = []) {
   const place = (job) => (job ? `${clock.range(job.start, job.end)} on ${job.machine}` : "–");
-  const what = ({ from, to, forced }) => (from && to ? (forced ? "had to move" : "moved") : to ? "new" : "gone");
+  const absent = (name) => (skipped.some((job) => job.name === name) ? "left out" : "gone");
+  const what = ({ name, from, to, forced }) =>
+    to ? (from ? (forced ? "had to move" : "moved") : "new") : absent(name);
   const rows = changes
     .slice(0, MOST_ROWS)
     .map((change) => [change.name, what(change), place(change.from), place(change.to)]);
@@ -114,7 +116,7 @@ function showLists(plan, isAccepted) {
   const cards = [
     !isAccepted &&
       plan.changes.length > 0 &&
-      card("Against the accepted plan", changeTable(plan.changes, clockOf(plan.offsets))),
+      card("Against the accepted plan", changeTable(plan.changes, clockOf(plan.offsets), undefined, plan.skipped)),
     skipped.length > 0 && card("Left out", scrolling(["Job", "Cost of leaving it out"], skipped)),
     plan.more_facts.length > 0 && card("More figures", facts(plan.more_facts)),
     remarks.length > 0 && card("Remarks", element("ul", {}, ...remarks)),
