@@ -67,13 +67,14 @@ export function showQuestions(questions, answered) {
   for (const place of document.querySelectorAll(".questions")) place.replaceChildren();
   for (const [key, choices] of asked) {
     const part = key.split(".")[0];
+    if (key.startsWith("prices.forecast.") && !get("prices.forecast")) continue; // it was removed
     const isOpen = questions.some((question) => question.key === key);
     const options = answersTo(key, choices);
     const select = element(
       "select",
       { "data-answers": key },
       element("option", { value: "" }, "Choose…"),
-      ...options.map((choice) => element("option", { value: choice, selected: choice === get(key) }, choice)),
+      ...options.map(([value, text]) => element("option", { value, selected: value === get(key) }, text)),
     );
     select.onchange = () => {
       set(key, select.value || undefined);
