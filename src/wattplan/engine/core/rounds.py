@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from wattplan.engine.core import tree
 from wattplan.engine.core.paths import PathSearch
+from wattplan.engine.core.probe import Probe
 from wattplan.engine.core.relaxation import Beam
 from wattplan.engine.core.tree import Branching, Ledger, Node
 
@@ -84,10 +85,10 @@ class RoundSearch(PathSearch):
     def rounds(self, branching: Branching, root: Node) -> Iterator[bool]:
         """Rounds of equal effort for two workers, which meet only in between, so that a run can be repeated.
 
-        One works on the tree. The other runs a wider beam now and then, improves the plan while that pays, and helps
-        with the tree otherwise. Each round tells whether it found a cheaper plan.
+        One works on the tree. The other runs a wider beam now and then, improves the plan while that pays, then
+        probes, and helps with the tree otherwise. Each round tells whether it found a cheaper plan.
         """
-        nodes, last_gain, spent, overrun = [root], 0, 0.0, 0.0
+        nodes, probe, last_gain, spent, overrun = [root], Probe(branching), 0, 0.0, 0.0
         for turn in count(1):
             nodes.sort()
             widening = GROWTH * self.beam_effort < self.beam_share * (spent + ROUND_EFFORT)
@@ -97,9 +98,13 @@ class RoundSearch(PathSearch):
             first = Ledger(self.cutoff, effort)
             ledgers = [first, Ledger(self.cutoff, effort + overrun * improving)]
             explore = partial(tree.explore, branching=branching, dive=tree.size_of(nodes) > tree.MOST_BYTES)
-            if widening or improving:
-                helper = partial(self._race, ledgers) if widening else partial(self.improve, ledgers[1])
-                work: Work = [helper, partial(explore, nodes, ledgers[0])]
+            is_stale = self.path is not None and turn > last_gain + 3 and turn % 4 > 0
+            if widening:
+                work: Work = [partial(self._race, ledgers), partial(explore, nodes, first)]
+            elif is_stale and probe.is_ready(nodes, self.bound, self.cutoff):
+                work = [partial(probe.dive, ledgers[1]), partial(explore, nodes, first)]
+            elif improving:
+                work = [partial(self.improve, ledgers[1]), partial(explore, nodes, first)]
             else:
                 work = [partial(explore, nodes[at::2], ledgers[at]) for at in range(2)]
             left = self.control.together(work)
