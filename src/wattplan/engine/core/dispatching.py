@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,14 @@ from wattplan.engine.kernels.jit import Floats, Ints
 from wattplan.engine.kernels.tallies import add_up
 
 REACH = 300  # slots within which a job is first tried, so that its time does not grow with the horizon
+LEADS = 0, 0.01, 0.03, 0.1, 1  # shares of the horizon
+
+
+class Wishes(NamedTuple):
+    """For each job, what is tried first."""
+
+    step: Ints
+    start: Ints
 
 
 class Dispatcher:
@@ -49,7 +58,22 @@ class Dispatcher:
         latest = [0, *(min(kind.deadline - kind.work, kind.latest) + 2 * slots * kind.is_optional for kind in kinds)]
         return self.plan(np.array(latest, np.float64)[self.kind], 1.0)
 
-    def plan(self, rank: Floats, haste: float) -> Ints:
+    def following_wishes(self, wishes: Wishes) -> Ints:
+        """Keeps the order of the wishes. Where the jobs would not fit, all are let start earlier."""
+        network, order = self.network, np.argsort(wishes.start, kind="stable")
+        free, latest = [network.span - 1] * len(network.machines), dict[int, int]()
+        starts = wishes.start.copy()
+        for job in order[::-1].tolist():  # each leaves room for those after it
+            step, machine = network.steps[wishes.step[job]], network.step_machine[wishes.step[job]]
+            ends = (latest.get(link.later, network.span) - link.least for link in self.following[self.kind[job]])
+            starts[job] = min(starts[job], min([free[machine], *ends]) - step.slots)
+            free[machine] = latest[self.kind[job]] = starts[job]
+        for lead in LEADS:
+            if len(path := self.plan(starts + 0.0, 0.0, wishes._replace(start=starts - int(lead * network.span)))):
+                break
+        return path
+
+    def plan(self, rank: Floats, haste: float, wishes: Wishes | None = None) -> Ints:
         """Of the jobs that could go next, that with the lowest rank + haste × its soonest start does."""
         floor, kinds = _Floor(self), self.network.kinds
         ready, part_free = np.array([0, *(kind.release for kind in kinds.all)]), np.zeros(self.part.max() + 1)
@@ -60,7 +84,8 @@ class Dispatcher:
             soonest = np.maximum(np.maximum(ready[own], free), part_free[self.part[own]])
             job = int(jobs[np.argmin(rank[jobs] + haste * soonest)])
             kind, todo[job] = self.kind[job], False
-            end = floor.add(self.ways[kind], int(ready[kind]))
+            end = floor.add([[wishes.step[job]]], int(max(ready[kind], wishes.start[job]))) if wishes else 0
+            end = end or floor.add(self.ways[kind], int(ready[kind]))
             if not end and not kinds.all[kind - 1].is_optional:
                 return ints([])
             for link in self.following[kind] if end else ():

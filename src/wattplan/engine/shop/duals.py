@@ -38,7 +38,11 @@ class Duals:
             each for each in rows.blocks if each.priced
         ]
         self._set_rows(blocks)
-        self.values, self._shares = np.zeros(len(self.limit)), np.empty(len(chains.costs) if chains else 0)
+        self.values = np.zeros(len(self.limit))
+        self.chain_flow, self._nodes = (
+            np.empty(len(chains.costs) if chains else 0),
+            np.empty(chains.nodes if chains else 0),
+        )
 
     def _set_rows(self, blocks: list[Block]) -> None:
         firsts = np.cumsum([0, *(len(block.limit) for block in blocks)])
@@ -128,7 +132,7 @@ class Duals:
         sums, self.flow = sums_of(prices[: self.entries]), np.empty(len(self.graph.step_of))
         value = pricing.smooth_path(self.graph, sums, heat, self.flow, changes)
         if self.chains:
-            value += pricing.smooth_chains(self.chains, sums, heat, self._shares, changes)
+            value += pricing.smooth_chains(self.chains, sums, heat, self.chain_flow, self._nodes, changes)
         gains, width = -self.upper * (self.cost + prices[self.entries :]), heat * self.breadth
         shares = np.clip(0.5 + gains / (2 * width), 0, 1)
         value += float(np.sum(width * shares * (shares - 1) - shares * gains))

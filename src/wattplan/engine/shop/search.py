@@ -9,11 +9,12 @@ from itertools import count, takewhile
 import numpy as np
 
 from wattplan.engine.core.control import POLL_SECONDS, Control
+from wattplan.engine.core.dispatching import Dispatcher
 from wattplan.engine.kernels import jit, timing
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
 from wattplan.engine.milp.proofs import solve_flow
 from wattplan.engine.milp.search import RowSearch
-from wattplan.engine.rules import Generation
+from wattplan.engine.rules import Generation, Skips
 from wattplan.engine.shop import annealing
 from wattplan.engine.shop.annealing import MOST_MOVES, Annealer, Cycle
 from wattplan.engine.shop.duals import Duals
@@ -28,7 +29,9 @@ CORE_ARCS = 25_000  # on more, HiGHS seldom gets past its first linear programme
 MOST_ARCS = 300_000  # for the integer programme where there is nothing better; on more it passes 2 GB
 FIRST_MOVES = 1000  # for each job, in the first cycle of the annealing
 SAMPLE_ARCS, SAMPLE_TURNS = 400_000, 6  # the prices of a larger shop go most of their way on a sample of its jobs
-STEPS = 40  # of the ascent, at each temperature
+STEPS, MOST_STEPS = 40, 200  # of the ascent at each temperature: at least, and where they are quick
+TURN_SHARE = 0.025  # of the time, for the steps beyond the least at one temperature
+DRAWS, DRAWN_BEGIN = 5, 0.5  # plans that are drawn from the bound's flow, and how far into the cooling the best begins
 COOLING = 0.6  # quicker, and the prices are left behind
 BOUND_SHARE = 0.95  # of the time, at most
 
@@ -36,6 +39,7 @@ BOUND_SHARE = 0.95  # of the time, at most
 class ShopSearch(RowSearch):
     runs: Ints | None = None  # jobs that fit, though the moves between them may not
     arc_bounds: Floats | None = None
+    drawn: Ints | None = None  # a poor plan, but with about the right work on each day
 
     def stages(self) -> Iterator[None]:
         self.method = "branch and bound"
@@ -95,7 +99,7 @@ class ShopSearch(RowSearch):
             duals.values, heat = sample.values, heat * COOLING ** (SAMPLE_TURNS - 2)
         for turn in range(30):
             began = self.control.seconds
-            yield from takewhile(lambda _: self.control.seconds < until, duals.climb(heat, STEPS, lambda: self.cutoff))
+            yield from self._climb(duals, heat, until)
             bound = duals.bound(1e-14 * self.tolerance.scale)
             self.raise_bound(min(bound, self.cutoff))
             is_level = turn > 4 and bound - last < 0.005 * min(self.cost - bound, 0.1 * abs(bound))
@@ -106,6 +110,25 @@ class ShopSearch(RowSearch):
             yield
         if len(self.usable) < 2 * MOST_ARCS:
             self.arc_bounds = sides.bounds(duals)
+            if own and self.layout and not self.setting.rule(Skips):  # under a limit, such plans are no help
+                yield from self._drawing(sides, duals, max(heat, self.first_heat() / 20))
+
+    def _climb(self, duals: Duals, heat: float, until: float) -> Iterator[None]:
+        enough = self.control.seconds + TURN_SHARE * self.control.time_limit
+        for step, _ in enumerate(duals.climb(heat, MOST_STEPS, lambda: self.cutoff), 1):
+            if self.control.seconds >= (until if step < STEPS else min(until, enough)):
+                return
+            yield
+
+    def _drawing(self, sides: TwoSides, duals: Duals, heat: float) -> Iterator[None]:
+        """The annealing settles early what is done under which day's sun, and the bound knows that better."""
+        duals.smoothed(duals.values, heat)
+        dispatcher, least = Dispatcher(self.rows), math.inf
+        for seed in range(DRAWS):
+            path = dispatcher.following_wishes(sides.drawn(duals, np.random.default_rng(seed)))
+            if len(path) and (cost := self.offer(path)) < least:
+                self.drawn, least = path, cost
+            yield
 
     def _on_a_sample(self, sample: Duals, every: int) -> Iterator[None]:
         until = self.control.seconds + self.control.remaining / 2
@@ -143,10 +166,13 @@ class ShopSearch(RowSearch):
     def _annealing(self, layout: Layout, seed: int) -> Iterator[None]:
         annealer = Annealer(layout, self.control.flag, seed)
         yield from self._repairing(annealer)
-        for cycle in _cycles(len(self.problem.jobs), self.control, seed):
+        for turn, cycle in enumerate(_cycles(len(self.problem.jobs), self.control, seed)):
             if self.path is None or not annealer.is_usable:
                 return
-            yield from self._offering(annealer.run(self.network.runs(self.path), cycle))
+            if seed and self.drawn is not None and turn < 2:
+                yield from self._offering(annealer.run(self.network.runs(self.drawn), cycle._replace(begin=DRAWN_BEGIN,kicks=False)))
+            else:
+                yield from self._offering(annealer.run(self.network.runs(self.path), cycle))
 
     def _offering(self, paths: Iterator[Ints | None]) -> Iterator[None]:
         for path in paths:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wattplan.engine.core.dispatching import Wishes
 from wattplan.engine.core.relaxation import bound_of, through
 from wattplan.engine.graph.kinds import Link
 from wattplan.engine.graph.network import Network
@@ -209,6 +210,28 @@ class TwoSides:
         duals = Duals(rows, self.tallies, self.machines, self.chains)
         duals.shift(next((tally for tally in self.tallies if tally.name == "power"), None), usual, prices)
         return duals
+
+    def drawn(self, duals: Duals, rng: np.random.Generator) -> Wishes:
+        """Each chain's jobs where their flows pass one share of the whole. The chains' shares are spread evenly."""
+        network, steps = self.network, self.chains.steps
+        origin = self._origin[len(self._origin) - len(steps.tail) :]
+        own = np.flatnonzero(origin >= 0)
+        kinds, chains = network.layout.kind[origin[own]], _chains(network)
+        share_of = {
+            link.later: (at + 0.5) / len(chains)
+            for chain, at in zip(chains, rng.permutation(len(chains)), strict=True)
+            for link in chain
+        }
+        wishes = []
+        for kind in range(1, len(network.kinds.all) + 1):
+            ways, count = own[kinds == kind], network.kinds.demand.jobs[kind]
+            sizes = np.diff(steps.place)[ways]
+            starts, flow = ranges(steps.first[ways], sizes), duals.chain_flow[ranges(steps.place[ways], sizes)]
+            order = np.argsort(starts, kind="stable")
+            piled = np.cumsum(flow[order])
+            chosen = order[np.searchsorted(piled, (np.arange(count) + share_of[kind]) / count * piled[-1])]
+            wishes += zip(np.repeat(origin[ways], sizes)[chosen], starts[chosen], strict=True)
+        return Wishes(*ints(wishes).T)
 
     def bounds(self, duals: Duals) -> Floats:
         """For each arc of the network, a bound on the plans that use it."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wattplan.engine.kernels.data import Dag
-from wattplan.engine.kernels.jit import Floats, Ints, helper, kernel
+from wattplan.engine.kernels.jit import Floats, Ints, helper, kernel, vector_helper
 from wattplan.engine.kernels.tallies import Terms, entries
 from wattplan.engine.kernels.unroll import Steps
 
@@ -126,46 +126,75 @@ def _count(chains: Chains, step: int, taken: Floats, total: float, changes: Floa
                     changes[min(edge + slope * (first + at), term.end)] += weight * taken[at]
 
 
+@helper
+def _ends(steps: Steps, step: int, count: int) -> tuple[int, int, bool]:
+    """The tail and head of a step's first arc, and whether its arcs lead from one row of nodes to another."""
+    tail = steps.tail[step] + steps.first[step] * steps.tail_stride[step]
+    head = steps.head[step] + steps.first[step] * steps.head_stride[step]
+    return tail, head, steps.tail_stride[step] == steps.head_stride[step] == 1 and head >= tail + count
+
+
+@helper
+def _choose(steps: Steps, step: int, heat: float, finish: Floats, values: Floats) -> None:
+    """Lets a step's arcs compete at their tails. `values` has their costs, and is left with their shares."""
+    (tail, head, is_apart), steep = _ends(steps, step, len(values)), 0.5 / heat
+    if is_apart:  # without a branch or a carry, it is vectorised
+        tails, heads = finish[tail : tail + len(values)], finish[head : head + len(values)]
+        for at in range(np.uint64(len(values))):
+            value, best = values[at] + heads[at], tails[at]
+            lead = best - value if best - value < heat else heat
+            share = 0.5 + lead * steep if value < best + heat else 0.0
+            values[at], tails[at] = share, value - heat * (1 - share) ** 2 if value < best + heat else best
+        return
+    for at in range(len(values) - 1, -1, -1):
+        node = index(tail + at * steps.tail_stride[step])
+        value, best = values[index(at)] + finish[index(head + at * steps.head_stride[step])], finish[node]
+        values[index(at)] = 0.0
+        if value < best + heat:
+            values[index(at)] = share = 0.5 + min(best - value, heat) * steep
+            finish[node] = value - heat * (1 - share) ** 2
+
+
+@vector_helper
+def _send(steps: Steps, step: int, flow: Floats, shares: Floats) -> float:
+    """Sends the flow along a step's arcs, and returns how much. `shares` is left with that of each."""
+    (tail, head, is_apart), total = _ends(steps, step, len(shares)), 0.0
+    if is_apart:
+        tails, heads = flow[tail : tail + len(shares)], flow[head : head + len(shares)]
+        for at in range(np.uint64(len(shares))):
+            shares[at] = taken = tails[at] * shares[at] if tails[at] > 1e-12 else 0.0
+            tails[at], heads[at], total = tails[at] - taken, heads[at] + taken, total + taken
+        return total
+    tail_stride, head_stride = steps.tail_stride[step], steps.head_stride[step]
+    for at in range(index(len(shares))):
+        taken = 0.0
+        if shares[at] > 0 and flow[index(tail)] > 1e-12:
+            taken = flow[index(tail)] * shares[at]
+            flow[index(tail)] -= taken
+            flow[index(head)] += taken
+        shares[at], total, tail, head = taken, total + taken, tail + tail_stride, head + head_stride
+    return total
+
+
 @kernel
-def smooth_chains(chains: Chains, sums: Floats, heat: float, shares: Floats, changes: Floats) -> float:
-    """The same as `smooth_path`, a whole step at a time, which is several times as fast. It adds to `changes`."""
-    steps, finish, steep = chains.steps, np.empty(chains.nodes), 0.5 / heat
+def smooth_chains(chains: Chains, sums: Floats, heat: float, shares: Floats, flow: Floats, changes: Floats) -> float:
+    """The same as `smooth_path`, a whole step at a time, which is several times as fast. It adds to `changes`.
+
+    `flow` is room for a figure at each node.
+    """
+    steps, finish = chains.steps, flow
     finish[:] = np.inf
-    finish[-1], buffer = 0.0, np.empty(len(shares))
+    finish[-1] = 0.0
     for step in range(len(steps.tail) - 1, -1, -1):
-        place, values = steps.place[step], buffer[: steps.place[step + 1] - steps.place[step]]
+        values = shares[steps.place[step] : steps.place[step + 1]]
         _charges(chains, step, sums, values)
-        tail_stride, head_stride, last = (
-            steps.tail_stride[step],
-            steps.head_stride[step],
-            steps.first[step] + len(values) - 1,
-        )
-        tail, head = steps.tail[step] + last * tail_stride, steps.head[step] + last * head_stride
-        for at in range(len(values) - 1, -1, -1):
-            value, best, share = values[index(at)] + finish[index(head)], finish[index(tail)], 0.0
-            if value < best + heat:
-                share = 0.5 + min(best - value, heat) * steep
-                finish[index(tail)] = value - heat * (1 - share) ** 2
-            shares[index(place + at)], tail, head = share, tail - tail_stride, head - head_stride
-    least, flow = finish[0], finish
+        _choose(steps, step, heat, finish, values)
+    least = finish[0]
     flow[:] = 0.0
     flow[0] = 1.0
     for step in range(len(steps.tail)):
-        place, taken = steps.place[step], buffer[: steps.place[step + 1] - steps.place[step]]
-        tail_stride, head_stride = steps.tail_stride[step], steps.head_stride[step]
-        tail, head = (
-            steps.tail[step] + steps.first[step] * tail_stride,
-            steps.head[step] + steps.first[step] * head_stride,
-        )
-        total = 0.0
-        for at in range(index(len(taken))):
-            taken[at] = 0.0
-            if shares[index(place + at)] > 0 and flow[index(tail)] > 1e-12:
-                taken[at] = flow[index(tail)] * shares[index(place + at)]
-                flow[index(tail)] -= taken[at]
-                flow[index(head)] += taken[at]
-                total += taken[at]
-            tail, head = tail + tail_stride, head + head_stride
+        taken = shares[steps.place[step] : steps.place[step + 1]]
+        total = _send(steps, step, flow, taken)
         if total:
             _count(chains, step, taken, total, changes)
     return float(least)
