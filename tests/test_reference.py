@@ -1,15 +1,21 @@
-"""The plans that savings are measured against, for plants with stocks or a battery."""
+"""The plans that savings are measured against."""
+
+import subprocess
+import sys
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 
+import wattplan
 from tests import cases, naive
-from wattplan import Battery, Job, Machine, Mode, Placement, Problem, Rate, Schedule, Site, Stock, Transition
+from wattplan import Battery, Clock, Job, Machine, Mode, Placement, Problem, Rate, Schedule, Site, Stock, Transition
 from wattplan.checker import check
 from wattplan.checker.remarks import unattended
 from wattplan.model import Outcome, Reference, Span
 from wattplan.model.levels import stock_levels
-from wattplan.reference import STEADY, TWO_LEVEL, usual_plan, with_saving
+from wattplan.reference import BACK_TO_BACK, IDLING, STEADY, TWO_LEVEL, usual_plan, with_saving
 
 PUMP = [Rate("on", 10, {"tank": 2})]
 
@@ -86,3 +92,40 @@ def test_a_start_up_in_closed_hours_gets_a_note_that_names_the_key(start, count)
     notes = unattended(problem, check(problem, Schedule([Placement("A", None, start)])).schedule)
     assert len(notes) == count
     assert all('"kiln" is starting up at slot 2' in note and "attended = true" in note for note in notes)
+
+
+CLOCK = Clock(timedelta(hours=1), datetime(2026, 1, 5, tzinfo=ZoneInfo("Europe/Berlin")))
+
+
+def press(*jobs):
+    """Three shifts of 8 h at one flat price, so that no plan saves anything by its timing."""
+    modes = [Mode("off", 0, Transition(1, 10), Transition(1, 0))]
+    machine = Machine("press", 10, 5, modes, closed=[(8, 24), (32, 48), (56, 60)], attended=True)
+    return Problem([1000] * 60, machine, jobs, clock=CLOCK, unit="EUR/MWh")
+
+
+@pytest.mark.parametrize("keep_order", [False, True])
+def test_the_reference_switches_an_attended_machine_off_overnight(keep_order):
+    result = wattplan.solve(press(Job("A", 4), Job("B", 4)), keep_order=keep_order)
+    assert (result.cost, result.reference) == (100, (BACK_TO_BACK, 100))
+
+
+def test_a_night_that_every_plan_idles_through_does_not_keep_the_reference_idling_in_the_next():
+    result = wattplan.solve(press(Job("A", 7, deadline=8), Job("B", 4, deadline=32), Job("C", 5)))
+    assert (result.reference.name, result.saving) == (BACK_TO_BACK, 0)
+
+
+def test_a_reference_that_cannot_help_idling_says_so():
+    result = wattplan.solve(press(Job("A", 2), Job("B", 2), Job("C", 2), Job("D", 4), Job("E", 4), Job("F", 4)))
+    assert result.reference.name == f"{BACK_TO_BACK}, {IDLING}" and result.saving > 0
+
+
+def test_the_reference_does_not_begin_an_order_that_it_leaves_out():
+    jobs = [Job("whole", 2), Job("cut", 2, skip_cost=0), Job("weld", 9, skip_cost=50, after=["cut"])]
+    result = wattplan.solve(Problem([1000] * 10, Machine(), jobs, clock=CLOCK, unit="EUR/MWh"))
+    assert (result.cost, result.saving) == (52, 0)
+
+
+def test_the_reference_loads_no_solver_until_it_needs_one():
+    code = "import sys, wattplan.reference; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -55,7 +55,8 @@ def solve(
     outcome = _outcome(search, kept, reference)
     # A benchmark's bare figures are spared the checker's time.
     if against or problem.clock or start_from or problem.stocks or problem.site.battery:
-        outcome = with_saving(outcome, against or search.back_to_back_plan(), is_given=against is not None)
+        other = against or search.back_to_back_plan()
+        outcome = with_saving(outcome, other, is_given=against is not None, keep_order=keep_order)
     if outcome.status == "infeasible":
         from wattplan.engine.explain import explain
 

@@ -209,7 +209,7 @@ def _reference(replay: Replay, plans: list[Schedule], names: list[str], stretch:
         names.append(GIVEN_PLAN)
         return verdict
     early = back_to_back(problem, replay.options) if problem.jobs or not has_rates(problem) else None
-    usual = usual_plan(problem, early, plans[0], max(replay.options.time_limit, SECONDS))
+    usual = usual_plan(problem, early, plans[0], max(replay.options.time_limit, SECONDS), replay.options.keep_order)
     if usual is None:
         way = (
             "keeps the stocks at a steady pace or by two levels" if has_rates(problem) else "runs the jobs back to back"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from wattplan.base.text import counted, quoted
 from wattplan.model.outcome import FORMAT
-from wattplan.reference import BACK_TO_BACK, GIVEN_PLAN
+from wattplan.reference import BACK_TO_BACK, GIVEN_PLAN, IDLING
 from wattplan.report.formats import style
 from wattplan.report.formats.numbers import cents, day_and_time, money
 from wattplan.report.formats.table import Cell, Column, Table
@@ -64,6 +64,8 @@ def _against(test: Replayed) -> str:
     names = test.variants[0].against or [GIVEN_PLAN if test.has_given_plan else BACK_TO_BACK]
     if len(names) == 1:
         return names[0]
+    if any(IDLING in name for name in names):
+        return f"{min(names, key=len)} ({IDLING} in some periods)"
     ways, links, rests = zip(*(name.partition(", with ") for name in names), strict=True)
     shared = links[0] + rests[0] if len(set(rests)) == 1 else ""
     return " or ".join(ways if shared else names) + f", whichever is cheaper{shared}"

@@ -9,9 +9,11 @@ from wattplan.checker import Verdict, check
 from wattplan.model import Outcome, Placement, Problem, Schedule
 from wattplan.model.level_control import Control, runs_under
 from wattplan.model.saving import compared
+from wattplan.reference.waste import idles_more, thriftier
 
 GIVEN_PLAN = "the plan given for comparison"
 BACK_TO_BACK = "running the jobs back to back from the first moment"
+IDLING = "idling through closed hours"
 STEADY = "running at a steady pace"
 TWO_LEVEL = "a two-level switch on each stock"
 CONTROLS = {
@@ -19,7 +21,7 @@ CONTROLS = {
     Control(is_steady=False): TWO_LEVEL,
     Control(is_steady=True, is_gentle=True): STEADY,
 }
-SECONDS = 2.0  # for the controllers after a search, which are given up on a very long horizon
+SECONDS = 2.0  # for making the reference after a search, which is given up on a very long horizon
 
 
 class Usual(NamedTuple):
@@ -27,13 +29,13 @@ class Usual(NamedTuple):
     verdict: Verdict
 
 
-def with_saving(outcome: Outcome, other: Schedule | None, *, is_given: bool) -> Outcome:
+def with_saving(outcome: Outcome, other: Schedule | None, *, is_given: bool, keep_order: bool = False) -> Outcome:
     """The outcome with its saving, split into its parts. `other` is a given plan, or else the jobs back to back."""
     problem = outcome.problem
     if is_given:
         found = None if other is None else Usual(GIVEN_PLAN, check(problem, other))
     else:
-        found = None if outcome.schedule is None else usual_plan(problem, other, outcome.schedule, SECONDS)
+        found = None if outcome.schedule is None else usual_plan(problem, other, outcome.schedule, SECONDS, keep_order)
         if has_rates(problem) or problem.site.battery:  # the search's own figure knows nothing of these
             outcome = replace(outcome, reference=None)
     if found is None or found.verdict.schedule is None or found.verdict.bill is None:
@@ -41,23 +43,31 @@ def with_saving(outcome: Outcome, other: Schedule | None, *, is_given: bool) -> 
     return compared(outcome, found.name, found.verdict.schedule, found.verdict.bill)
 
 
-def usual_plan(problem: Problem, early: Schedule | None, plan: Schedule | None, seconds: float) -> Usual | None:
+def usual_plan(
+    problem: Problem, early: Schedule | None, plan: Schedule | None, seconds: float, keep_order: bool = False
+) -> Usual | None:
     """`early` has the jobs back to back. Where runs do not fit around those, the jobs stay where `plan` has them.
 
-    Of the ways to keep the stocks, the cheapest counts, so that a clumsy one never makes a saving.
+    Of the ways to do either, the cheapest counts, so that a clumsy one never makes a saving.
     """
     deadline = time.monotonic() + seconds
-    if not has_rates(problem):
-        placings = [(early, BACK_TO_BACK)] if problem.jobs or not problem.site.battery else [(Schedule(()), "")]
-    elif problem.jobs:
-        placings = [(early, "the jobs back to back"), (plan, "the jobs as planned")]
-    else:
-        placings = [(Schedule(()), "")]
-    for jobs, words in placings:
-        found = [] if jobs is None else list(_passed(problem, jobs, words, deadline))
-        if found:
-            return min(found, key=lambda usual: usual.verdict.cost or 0.0)
-    return None
+    if not problem.jobs and (has_rates(problem) or problem.site.battery):
+        return _cheapest(problem, [(Schedule(()), "")], deadline)
+    if has_rates(problem):
+        usual = _cheapest(problem, [(early, "the jobs back to back")], deadline)
+        return usual or _cheapest(problem, [(plan, "the jobs as planned")], deadline)
+    if early is None or plan is None:
+        return _cheapest(problem, [(early, BACK_TO_BACK)], deadline)
+    variants = [early, *thriftier(problem, early, plan, keep_order, seconds)]
+    usual = _cheapest(problem, [(variant, BACK_TO_BACK) for variant in variants], deadline)
+    if usual and usual.verdict.schedule and idles_more(problem, usual.verdict.schedule, plan):
+        return usual._replace(name=usual.name.replace(BACK_TO_BACK, f"{BACK_TO_BACK}, {IDLING}"))
+    return usual
+
+
+def _cheapest(problem: Problem, placings: list[tuple[Schedule | None, str]], deadline: float) -> Usual | None:
+    found = [usual for jobs, words in placings if jobs is not None for usual in _passed(problem, jobs, words, deadline)]
+    return min(found, key=lambda usual: usual.verdict.cost or 0.0, default=None)
 
 
 def has_rates(problem: Problem) -> bool:
