@@ -253,3 +253,14 @@ def test_the_battery_serves_the_other_load_and_lowers_its_peak():
     site = Site(load=[0] * 15 + [9], demand_charge=10, battery=Battery(4, 4))
     verdict = check(plant([], site=site), plan(battery=[4, *[0] * 14, -4]))
     assert (verdict.bill.parts["electricity"], verdict.bill.parts["demand"], verdict.bill.peak) == (0, -40, 5)
+
+
+def test_one_fault_hides_none_that_can_be_judged_without_it():
+    slow = Machine("a", 1, 1, [Mode("off", 0, Transition(3, 1))])
+    jobs = [Job("A", 2, machine="a", needs={"crew": 1}), Job("B", 2, machine="b", needs={"crew": 1}, deadline=2)]
+    problem = Problem([1] * 9, [slow, Machine("b")], [*jobs, Job("C", 1)], resources=[Resource("crew", 1)])
+    placed = [Placement("A", "a", 1), Placement("B", "b", 1)]
+    late, unready, overload = check(problem, Schedule([*placed, Placement("C", "b", 6)])).faults
+    assert "after its deadline" in late and "cannot be ready" in unready and "over its capacity of 1" in overload
+    missing, *rest = check(problem, Schedule(placed)).faults
+    assert 'leaves out "C"' in missing and rest == [late, overload]

@@ -38,7 +38,8 @@ def timeline_of(problem: Problem, runs: Runs, schedule: Schedule) -> tuple[list[
         try:
             timeline += walk.through()
         except Broken as fault:
-            faults.append(f"machine {quoted(walk.machine.name)}: {fault}")
+            walk.faults.append(str(fault))
+        faults += [f"machine {quoted(walk.machine.name)}: {fault}" for fault in walk.faults]
     return timeline, [walk.starts for walk in walks], faults
 
 
@@ -50,6 +51,7 @@ class _Walk:
     ) -> None:
         self.problem, self.machine, self.meter = problem, machine, meter
         self.given, self.given_starts = given, list(map(START, given))
+        self.faults: list[str] = []  # of gaps that cannot be filled, which tell nothing of the other gaps
         if meter is None and not self._is_in_order():
             self._put_in_order()
         self.ctu = CtuRules(machine, problem.slots) if problem.rules == "ctu" else None
@@ -66,6 +68,8 @@ class _Walk:
             spans.append(work)
             now = work[3]  # its end
         spans += self._fill(Gap(now, self.problem.slots, not spans, True))
+        if self.faults:
+            return []
         timeline = self.given if spans == self.given else list(map(Span._make, spans))
         if self.given and timeline is not self.given:
             self._check_agreement(timeline, self.given, "the timeline has")
@@ -98,7 +102,8 @@ class _Walk:
             aim = "reach its final state" if gap.is_last else f"be ready for {named(next(coming))}"
             needs = "its transitions, changeovers, least stays, maintenance and history, and the site's limit"
             hours = ", with start-ups and shut-downs in open hours" * self.machine.attended
-            raise Broken(f"{self._between(gap)} it cannot {aim}, given {needs}{hours}")
+            self.faults.append(f"{self._between(gap)} it cannot {aim}, given {needs}{hours}")
+            return []
         self.starts += filling.starts
         return filling.spans
 
