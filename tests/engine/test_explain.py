@@ -8,7 +8,8 @@ import pytest
 
 import wattplan
 from tests import cases, naive
-from wattplan import Clock, Job, Machine, Problem, Rate, Resource, Site, Stock, Wait
+from wattplan import Clock, Job, Line, Machine, Problem, Rate, Resource, Site, Span, Stock, Wait
+from wattplan.engine import explain
 
 
 def reason(problem, **options):
@@ -84,6 +85,14 @@ TANK = Machine("pump", None, rates=[Rate("on", 1, {"tank": 2})])
             ['a charge of "oven" holds 900', 'raise the capacity of "oven" to 1100'],
         ),
         (
+            Problem([1] * 4, Machine("oven", capacity=9, capacity_unit="t"), [Job(name, 3, size=5) for name in "AB"]),
+            ['a charge of "oven" holds 9 t', 'raise the capacity of "oven" to 10 t'],
+        ),
+        (
+            Problem([1] * 36, Machine(closed=[(12, 24)]), [Job("long", 14), Job("short", 2)]),
+            ['let job "long" pause over closed hours'],
+        ),
+        (
             Problem([1] * 4, PAIR, [Job("A", 3), Job("B", 3, same_machine_as="A")]),
             ['let job "B" run apart from "A"'],
         ),
@@ -100,3 +109,44 @@ TANK = Machine("pump", None, rates=[Rate("on", 1, {"tank": 2})])
 def test_a_plants_rules_are_named_with_their_remedies(problem, words):
     text = reason(problem)
     assert [word for word in words if word not in text] == [], text
+
+
+def test_a_paused_job_that_holds_the_crew_is_named_and_no_job_that_may_be_left_out():
+    past = [Span("a", "on", 0, 2, 1, job="begun"), Span("a", "off", 2, 3, 0, "off")]
+    machines = [Machine("a", closed=[(2, 4)], history=past), Machine("b", history=[Span("b", "off", 0, 3, 0, "off")])]
+    jobs = [
+        Job("begun", 6, machine="a", start=0, pauses=True, needs={"crew": 1}),
+        Job("rush", 3, machine="b", deadline=8, needs={"crew": 2}),
+        Job("spare", 2, machine="b", skip_cost=5, needs={"crew": 1}),
+    ]
+    text = reason(Problem([1] * 14, machines, jobs, resources=[Resource("crew", 2)]))
+    assert text.startswith('Job "rush" takes') and "spare" not in text
+    assert 'job "begun" has begun, and holds 1 of "crew" while it works, until slot 8' in text
+    assert 'move the deadline of job "rush" 3 slots later' in text
+
+
+def on_a_line(**starts):
+    jobs = [Job(name, 2, machine=name[1], part=name[0], start=start) for name, start in starts.items()]
+    return reason(Problem([1] * 9, PAIR, jobs, lines=[Line("L", ["a", "b"])]))
+
+
+def test_overtaking_and_overlapping_are_told_apart_on_a_line():
+    overtaking, overlapping = on_a_line(Pa=0, Qa=2, Qb=4, Pb=6), on_a_line(Pa=0, Pb=1, Qa=4, Qb=6)
+    assert "let parts overtake" in overtaking and "overlap" not in overtaking
+    assert "may not overlap" in overlapping and "line" not in overlapping
+    assert "overlap the others" not in overlapping  # a job cannot leave its part and stay on the line
+
+
+def test_when_time_is_up_no_more_variants_are_made_and_the_skip_cost_is_still_offered(monkeypatch):
+    drafts = []  # each takes a second on this clock
+
+    class Slow(explain.Draft):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            drafts.append(self)
+
+    monkeypatch.setattr(explain, "Draft", Slow)
+    monkeypatch.setattr(explain, "clock", lambda: len(drafts))
+    jobs = [Job(f"J{at}", 2, deadline=10 + at) for at in range(30)]
+    assert "give the jobs a skip_cost" in explain.explain(Problem([1] * 50, Machine(), jobs), False, 3)
+    assert len(drafts) <= 5

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from operator import itemgetter
 
-from wattplan.base.text import listed, quoted
+from wattplan.base.text import listed, printable, quoted
 from wattplan.checker.runs import Run, Runs, charges_of, pieces_of
 from wattplan.model import Problem
 from wattplan.model.values import Ranges
@@ -72,13 +72,13 @@ def overlaps(problem: Problem, runs: list[Run], relation: str, name: str) -> Ite
 def charges(problem: Problem, runs: Runs) -> Iterator[str]:
     """Jobs that start together are of one family, fit into the machine, and all end with the longest."""
     for machine in problem.machines:
-        room = machine.capacity or 0
+        room, unit = machine.capacity or 0, f" {printable(machine.capacity_unit)}" if machine.capacity_unit else ""
         for charge in charges_of(runs.on[machine.name]) if room else ():
             start, jobs = charge[0][0], [job for _, _, job, _ in charge]
             size, slots = sum(job.size or room for job in jobs), max(way.duration for _, _, _, way in charge)
             faults = []
             if size > room + SLACK:
-                faults.append(f"has a size of {size:g}, over the capacity of {room:g}")
+                faults.append(f"has a size of {size:g}{unit}, over the capacity of {room:g}{unit}")
             if len(families := dict.fromkeys(job.family for job in jobs)) > 1:
                 faults.append(f"mixes the families {listed(family or 'none' for family in families)}")
             if any(end != start + slots for _, end, _, _ in charge):

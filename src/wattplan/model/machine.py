@@ -1,7 +1,7 @@
 """A machine and its states. Powers are in kW, durations in slots."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from itertools import pairwise
 
 from wattplan.base import limits
@@ -170,7 +170,8 @@ class Machine:
     need not keep the rules, and the machine goes on from its end as from an initial state.
 
     Without a `power` it takes only the jobs that name it. With a `capacity`, jobs of one family share a charge up to
-    that sum of sizes. If it is `attended`, its start-ups and shut-downs keep out of `closed` too.
+    that sum of sizes; `capacity_unit` only names it in messages.
+    If it is `attended`, its start-ups and shut-downs keep out of `closed` too.
     A run at one of its `rates` is work like a job, but needs no changeover and leaves the set-up as it is.
     `planned` has an earlier plan's rate, or None, for the slots from 0 on. Each that differs costs `move_cost`.
     """
@@ -193,6 +194,7 @@ class Machine:
     rates: Sequence[Rate] = ()
     planned: Sequence[str | None] = ()
     move_cost: float = 0.0
+    capacity_unit: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         place = f"machine {quoted(label(self.name, 'machine'))}"
@@ -209,6 +211,7 @@ class Machine:
             initial=one(self.initial, State, f"{place}, initial"),
             history=several(self.history, Span, f"{place}, history"),
             capacity=None if self.capacity is None else positive(self.capacity, f"{place}, capacity"),
+            capacity_unit=None if self.capacity_unit is None else label(self.capacity_unit, f"{place}, capacity_unit"),
             attended=flag(self.attended, f"{place}, attended"),
             rates=several(self.rates, Rate, f"{place}, rates"),
             planned=several(self.planned, object, f"{place}, planned"),

@@ -1,12 +1,14 @@
 """How a rule's limits are named, eased and taken away, for the reason why a problem has no plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from wattplan.model import Job, Problem
+from wattplan.model.levels import open_slots
+from wattplan.model.problem import index_of
 from wattplan.model.site import SERIES
 
 
@@ -42,6 +44,26 @@ class Draft:
         kept = (job for job in self.jobs.values() if job.name not in names)
         self.jobs = {job.name: job.without(names) if job.after or job.same_machine_as else job for job in kept}
 
+    def leave_out_optional(self) -> None:
+        """Jobs with a skip_cost, but not those that have begun, fill or drain a stock, or come before a needed one."""
+        jobs, now = self.jobs, now_of(self.problem)
+        waiting = [
+            job for job in jobs.values() if job.skip_cost is None or job.takes or job.makes or has_begun(job, now)
+        ]
+        needed = set()
+        while waiting:
+            if (job := waiting.pop()).name not in needed:
+                needed.add(job.name)
+                waiting += [jobs[name] for name in job.after]
+        self.leave_out(set(jobs) - needed)
+
+    def is_on_a_line(self, name: str) -> bool:
+        """Whether a line keeps the job in its part's place."""
+        if not self.lines or name not in self.jobs:
+            return False
+        ways = self.problem.ways[index_of(self.problem).positions[name]]
+        return any(way.machine in line.machines for line in self.lines.values() for way in ways)
+
     def lengthen(self, slots: int) -> None:
         """Each series goes on at its last value."""
 
@@ -70,6 +92,7 @@ class Limit:
     drop: Callable[[Draft], object]
     job: str | None = None  # it goes when this job is left out
     by_degrees: "Easing | None" = None
+    is_tried_first: bool = False  # its remedy is quick to solve and seldom fails, so short time must not cost it
 
 
 @dataclass(frozen=True)
@@ -83,6 +106,27 @@ class Easing:
 
 def setting(group: str, name: str, **changes: Any) -> Callable[[Draft], None]:
     return lambda draft: draft.change(group, name, **changes)
+
+
+def now_of(problem: Problem) -> int:
+    return max((span.end for machine in problem.machines for span in machine.history), default=0)
+
+
+def has_begun(job: Job, now: int) -> bool:
+    return bool(now) and job.start is not None and job.start < now
+
+
+def under_way(problem: Problem) -> Iterator[tuple[Job, str, int]]:
+    """The jobs that have begun and not ended, each with its machine and its end."""
+    now, machines = now_of(problem), {machine.name: machine for machine in problem.machines}
+    for job, (way, *_) in zip(problem.jobs, problem.ways, strict=True):
+        if job.start is not None and has_begun(job, now):
+            machine, end = machines[way.machine], job.start + way.duration
+            if job.pauses and not machine.capacity:
+                work = job.start + np.flatnonzero(open_slots(machine, problem.slots)[job.start :])
+                end = int(work[way.duration - 1]) + 1 if way.duration <= len(work) else problem.slots
+            if end > now:
+                yield job, way.machine, end
 
 
 def notch_of(size: float) -> float:

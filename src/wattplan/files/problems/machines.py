@@ -49,6 +49,7 @@ def machine_of(keys: MachineKeys, horizon: Horizon) -> Machine:
         final=keys.final,
         history=[_span(keys.name, span, horizon, f"{place}, history") for span in keys.history],
         capacity=None if keys.capacity is None else amount_in(keys.capacity, horizon.size_unit, f"{place}, capacity"),
+        capacity_unit=None if keys.capacity is None else horizon.size_unit,
         attended=keys.attended,
         planned=[rate or None for rate in keys.planned[horizon.skipped :][: horizon.count]],
         move_cost=horizon.money(keys.move_cost, f"{place}, move_cost") * horizon.hours,

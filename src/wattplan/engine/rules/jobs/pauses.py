@@ -12,12 +12,15 @@ from itertools import accumulate, groupby, pairwise, product
 
 import numpy as np
 
+from wattplan.base.text import listed
 from wattplan.engine.graph.arcs import flags_of
 from wattplan.engine.graph.kinds import Kind, Kinds
+from wattplan.engine.graph.limits import Draft, Limit, has_begun, now_of
 from wattplan.engine.graph.network import check_size
 from wattplan.engine.graph.rule import Pricing, Rule
 from wattplan.engine.graph.states import StateGraph
 from wattplan.engine.graph.steps import Edge, Piece, Step, move
+from wattplan.model import Machine
 
 Filling = tuple[tuple[Piece, ...], int]  # what the machine does in some closed hours, and its starts there
 Closure = tuple[int, int]
@@ -40,6 +43,31 @@ class Pauses(Rule):
             night.crossing(step, kinds.all[step.kind - 1]) for step in steps if kinds.all[step.kind - 1].job.pauses
         ]
         return steps + [step for own in paused for step in own]
+
+    def limits(self) -> Iterator[Limit]:
+        """An offer for the jobs that must run and that no shift is long enough for, or else for all jobs in shifts."""
+        problem, now = self.problem, now_of(self.problem)
+        machines = [machine for machine in problem.machines if machine.closed and not machine.capacity]
+        shifts = {machine.name: _longest_shift(machine, problem.slots) for machine in machines}
+        able, too_long = [], []
+        for job, ways in zip(problem.jobs, problem.ways, strict=True):
+            if not (job.pauses or has_begun(job, now)) and any(way.machine in shifts for way in ways):
+                able.append(job.name)
+                if job.skip_cost is None and all(way.duration > shifts.get(way.machine, math.inf) for way in ways):
+                    too_long.append(job.name)
+
+        def let_pause(draft: Draft) -> None:
+            for name in names:
+                draft.change("jobs", name, pauses=True)
+
+        if names := too_long or able:
+            who = f"job {listed(names)}" if len(names) == 1 else f"jobs {listed(names)}" if too_long else "the jobs"
+            yield Limit(None, f"let {who} pause over closed hours, with pauses = true", let_pause)
+
+
+def _longest_shift(machine: Machine, slots: int) -> int:
+    closed = np.flatnonzero(flags_of(machine.closed, slots))
+    return int(np.diff(closed, prepend=-1, append=slots).max()) - 1
 
 
 class _Nights:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from wattplan.base.text import quoted
-from wattplan.engine.graph.limits import Easing, Limit, notch_of, setting
+from wattplan.engine.graph.limits import Easing, Limit, notch_of, setting, under_way
 from wattplan.engine.graph.rows import Rows
 from wattplan.engine.graph.rule import Rule
 from wattplan.engine.graph.supply import grain_of
@@ -32,7 +32,11 @@ class Resources(Rule):
                     held.add(at, begin, end, need * piece.is_work)
 
     def limits(self) -> Iterator[Limit]:
-        return map(self._limit, self.problem.resources)
+        yield from map(self._limit, self.problem.resources)
+        for job, _, end in under_way(self.problem):
+            if held := " and ".join(f"{amount:g} of {quoted(name)}" for name, amount in job.needs.items()):
+                text = f"job {quoted(job.name)} has begun, and holds {held} while it works"
+                yield Limit(f"{text}, until {self.problem.when(end)}", None, setting("jobs", job.name, needs={}))
 
     def _limit(self, resource: Resource) -> Limit:
         name, needs = resource.name, [job.needs.get(resource.name, 0) for job in self.problem.jobs]

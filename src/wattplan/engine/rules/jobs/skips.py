@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from wattplan.base.text import quoted
 from wattplan.engine.graph.arcs import Arcs
-from wattplan.engine.graph.limits import Draft, Limit
+from wattplan.engine.graph.limits import Draft, Limit, has_begun, now_of
 from wattplan.engine.graph.rows import Rows
 from wattplan.engine.graph.rule import Rule
 
@@ -27,14 +28,15 @@ class Skips(Rule):
                 draft.change("jobs", job.name, skip_cost=0)
 
     def limits(self) -> Iterator[Limit]:
-        now = max((span.end for machine in self.problem.machines for span in machine.history), default=0)
-        firm = [
-            job.name for job in self.problem.jobs if job.skip_cost is None and (job.start is None or job.start >= now)
-        ]
+        now = now_of(self.problem)
+        firm = [job.name for job in self.problem.jobs if job.skip_cost is None and not has_begun(job, now)]
 
         def let_go(draft: Draft) -> None:
             for name in firm:
                 draft.change("jobs", name, skip_cost=0)
 
-        if len(firm) > 1:
-            yield Limit(None, "give the jobs a skip_cost, to get the best plan for those that fit", let_go)
+        if firm and len(self.problem.jobs) > 1:
+            remedy = "give the jobs a skip_cost, to get the best plan for those that fit"
+            if len(firm) == 1:
+                remedy = f"give job {quoted(firm[0])} a skip_cost, so that it may be left out"
+            yield Limit(None, remedy, let_go, is_tried_first=True)

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from wattplan.base.text import quoted
 from wattplan.engine.graph.arcs import Arcs, flags_of, sums_of
-from wattplan.engine.graph.limits import Limit, setting
+from wattplan.engine.graph.limits import Limit, has_begun, now_of, setting, under_way
 from wattplan.engine.graph.rule import Rule
 from wattplan.engine.kernels.jit import Flags, Floats
 from wattplan.model import Machine, Problem
@@ -32,9 +32,12 @@ class _Calendar(Rule):
         for machine in self.problem.machines:
             if ranges := getattr(machine, self.key):
                 text = partial(_when, f"{quoted(machine.name)} is {verb}", ranges)
-                yield Limit(
-                    text, remedy.format(quoted(machine.name)), setting("machines", machine.name, **{self.key: ()})
-                )
+                drop = setting("machines", machine.name, **{self.key: self.facts(machine)})
+                yield Limit(text, remedy.format(quoted(machine.name)), drop)
+
+    def facts(self, machine: Machine) -> Ranges:
+        """The ranges that stay when the others are taken away."""
+        return ()
 
 
 class Closed(_Calendar):
@@ -46,6 +49,15 @@ class Closed(_Calendar):
 
     def limits(self) -> Iterator[Limit]:
         return self._limits("closed", "open {} for longer")
+
+    def facts(self, machine: Machine) -> Ranges:
+        """Without its pauses, a job that has begun would be at odds with the history, and so explain nothing."""
+        now = now_of(self.problem)
+        if not any(job.pauses and has_begun(job, now) for job in self.problem.jobs):
+            return ()
+        ends = [end for job, name, end in under_way(self.problem) if job.pauses and name == machine.name]
+        until = max([now, *ends])
+        return [(start, min(end, until)) for start, end in machine.closed if start < until]
 
 
 class Maintenance(_Calendar):
@@ -84,8 +96,8 @@ class Attended(_Calendar):
 
 def _when(text: str, ranges: Ranges, colliding: Problem) -> str:
     """Names the ranges that lie in the time that the jobs have."""
-    now = max((span.end for machine in colliding.machines for span in machine.history), default=0)
-    jobs = [job for job in colliding.jobs if job.start is None or job.start >= now]
+    now = now_of(colliding)
+    jobs = [job for job in colliding.jobs if not has_begun(job, now)]
     first = min((job.start or job.release or 0 for job in jobs), default=0)
     last = max((colliding.slots if job.deadline is None else job.deadline for job in jobs), default=colliding.slots)
     inside = [(start, end) for start, end in ranges if start < last and end > first] or list(ranges)

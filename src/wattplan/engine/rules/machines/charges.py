@@ -48,17 +48,18 @@ class Charges(Rule):
             yield from _sets(own, kinds, capacity, capacity * (1 + SLACK), [])
 
     def limits(self) -> Iterator[Limit]:
-        return (self._limit(machine.name, machine.capacity) for machine in self.problem.machines if machine.capacity)
+        return (self._limit(machine, machine.capacity) for machine in self.problem.machines if machine.capacity)
 
-    def _limit(self, name: str, capacity: float) -> Limit:
+    def _limit(self, machine: Machine, capacity: float) -> Limit:
+        name, unit = machine.name, f" {machine.capacity_unit}" if machine.capacity_unit else ""
         sizes = np.array([capacity, *(job.size or 0 for job in self.problem.jobs)])
         notch = grain_of(sizes) or notch_of(capacity)
         easing = Easing(
             int(sizes.sum() / notch),
             lambda draft, notches: draft.change("machines", name, capacity=capacity + notches * notch),
-            lambda notches: f"raise the capacity of {quoted(name)} to {capacity + notches * notch:g}",
+            lambda notches: f"raise the capacity of {quoted(name)} to {capacity + notches * notch:g}{unit}",
         )
-        text = f"a charge of {quoted(name)} holds {capacity:g}"
+        text = f"a charge of {quoted(name)} holds {capacity:g}{unit}"
         return Limit(text, None, setting("machines", name, capacity=float(sizes.sum())), by_degrees=easing)
 
 
