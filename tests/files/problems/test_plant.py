@@ -56,6 +56,7 @@ def test_amounts_are_converted_to_the_stocks_unit():
     assert problem.stocks == (wattplan.Stock("silo", 2000, 200, 500, None, 10, "t"),)
     assert problem.machines[1].rates == (wattplan.Rate("grind", 5, {"silo": 30}, min_run=4),)
     assert (problem.jobs[0].takes, problem.jobs[0].size, problem.machines[0].capacity) == ({"silo": 1.5}, 400, 1200)
+    assert problem.machines[0].capacity_unit == "kg"
 
 
 def test_a_battery_in_the_users_units():
