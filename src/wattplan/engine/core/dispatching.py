@@ -13,7 +13,6 @@ from wattplan.engine.kernels.jit import Floats, Ints
 from wattplan.engine.kernels.tallies import add_up
 
 REACH = 300  # slots within which a job is first tried, so that its time does not grow with the horizon
-LEADS = 0, 0.01, 0.03, 0.1, 1  # shares of the horizon
 
 
 class Wishes(NamedTuple):
@@ -57,21 +56,6 @@ class Dispatcher:
         kinds, slots = self.network.kinds.all, self.network.problem.slots
         latest = [0, *(min(kind.deadline - kind.work, kind.latest) + 2 * slots * kind.is_optional for kind in kinds)]
         return self.plan(np.array(latest, np.float64)[self.kind], 1.0)
-
-    def following_wishes(self, wishes: Wishes) -> Ints:
-        """Keeps the order of the wishes. Where the jobs would not fit, all are let start earlier."""
-        network, order = self.network, np.argsort(wishes.start, kind="stable")
-        free, latest = [network.span - 1] * len(network.machines), dict[int, int]()
-        starts = wishes.start.copy()
-        for job in order[::-1].tolist():  # each leaves room for those after it
-            step, machine = network.steps[wishes.step[job]], network.step_machine[wishes.step[job]]
-            ends = (latest.get(link.later, network.span) - link.least for link in self.following[self.kind[job]])
-            starts[job] = min(starts[job], min([free[machine], *ends]) - step.slots)
-            free[machine] = latest[self.kind[job]] = starts[job]
-        for lead in LEADS:
-            if len(path := self.plan(starts + 0.0, 0.0, wishes._replace(start=starts - int(lead * network.span)))):
-                break
-        return path
 
     def plan(self, rank: Floats, haste: float, wishes: Wishes | None = None) -> Ints:
         """Of the jobs that could go next, that with the lowest rank + haste × its soonest start does."""

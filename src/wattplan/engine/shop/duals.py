@@ -39,10 +39,8 @@ class Duals:
         ]
         self._set_rows(blocks)
         self.values = np.zeros(len(self.limit))
-        self.chain_flow, self._nodes = (
-            np.empty(len(chains.costs) if chains else 0),
-            np.empty(chains.nodes if chains else 0),
-        )
+        self.chain_flow = np.empty(len(chains.costs) if chains else 0)
+        self._nodes = np.empty(chains.nodes if chains else 0)
 
     def _set_rows(self, blocks: list[Block]) -> None:
         firsts = np.cumsum([0, *(len(block.limit) for block in blocks)])

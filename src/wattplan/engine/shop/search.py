@@ -21,6 +21,7 @@ from wattplan.engine.shop.duals import Duals
 from wattplan.engine.shop.first_plan import fitting
 from wattplan.engine.shop.layout import Layout
 from wattplan.engine.shop.repertoire import keeps_order
+from wattplan.engine.shop.rounding import rounded
 from wattplan.engine.shop.two_sides import TwoSides
 from wattplan.engine.shop.windows import Windows
 
@@ -31,7 +32,8 @@ FIRST_MOVES = 1000  # for each job, in the first cycle of the annealing
 SAMPLE_ARCS, SAMPLE_TURNS = 400_000, 6  # the prices of a larger shop go most of their way on a sample of its jobs
 STEPS, MOST_STEPS = 40, 200  # of the ascent at each temperature: at least, and where they are quick
 TURN_SHARE = 0.025  # of the time, for the steps beyond the least at one temperature
-DRAWS, DRAWN_BEGIN = 5, 0.5  # plans that are drawn from the bound's flow, and how far into the cooling the best begins
+DRAWS, MOST_DRAWN_JOBS = 5, 1000  # plans from the bound's flow; with more jobs, each takes seconds
+DRAWN_CYCLES, DRAWN_BEGIN = 2, 0.5  # from the best of those; begun any hotter, a cycle forgets where it came from
 COOLING = 0.6  # quicker, and the prices are left behind
 BOUND_SHARE = 0.95  # of the time, at most
 
@@ -110,23 +112,26 @@ class ShopSearch(RowSearch):
             yield
         if len(self.usable) < 2 * MOST_ARCS:
             self.arc_bounds = sides.bounds(duals)
-            if own and self.layout and not self.setting.rule(Skips):  # under a limit, such plans are no help
-                yield from self._drawing(sides, duals, max(heat, self.first_heat() / 20))
+        if own and self.layout and not self.setting.rule(Skips) and len(self.problem.jobs) <= MOST_DRAWN_JOBS:
+            yield from self._drawing(sides, duals, max(heat, self.first_heat() / 20))
 
     def _climb(self, duals: Duals, heat: float, until: float) -> Iterator[None]:
-        enough = self.control.seconds + TURN_SHARE * self.control.time_limit
+        enough = self.control.seconds + TURN_SHARE * self.control.remaining
         for step, _ in enumerate(duals.climb(heat, MOST_STEPS, lambda: self.cutoff), 1):
             if self.control.seconds >= (until if step < STEPS else min(until, enough)):
                 return
             yield
 
     def _drawing(self, sides: TwoSides, duals: Duals, heat: float) -> Iterator[None]:
-        """The annealing settles early what is done under which day's sun, and the bound knows that better."""
+        """The annealing settles early what is done under which day's sun, and the bound knows that better.
+
+        Under a limit or a demand charge alone, such plans are no help.
+        """
         duals.smoothed(duals.values, heat)
         dispatcher, least = Dispatcher(self.rows), math.inf
         for seed in range(DRAWS):
-            path = dispatcher.following_wishes(sides.drawn(duals, np.random.default_rng(seed)))
-            if len(path) and (cost := self.offer(path)) < least:
+            path = rounded(dispatcher, sides, duals, seed)
+            if (cost := self.offer(path)) < least:
                 self.drawn, least = path, cost
             yield
 
@@ -169,10 +174,11 @@ class ShopSearch(RowSearch):
         for turn, cycle in enumerate(_cycles(len(self.problem.jobs), self.control, seed)):
             if self.path is None or not annealer.is_usable:
                 return
-            if seed and self.drawn is not None and turn < 2:
-                yield from self._offering(annealer.run(self.network.runs(self.drawn), cycle._replace(begin=DRAWN_BEGIN,kicks=False)))
+            if seed and self.drawn is not None and turn < DRAWN_CYCLES:
+                start, own = self.drawn, Cycle(cycle.progress, DRAWN_BEGIN)
             else:
-                yield from self._offering(annealer.run(self.network.runs(self.path), cycle))
+                start, own = self.path, cycle
+            yield from self._offering(annealer.run(self.network.runs(start), own))
 
     def _offering(self, paths: Iterator[Ints | None]) -> Iterator[None]:
         for path in paths:

@@ -11,14 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattplan.engine.core.dispatching import Wishes
 from wattplan.engine.core.relaxation import bound_of, through
 from wattplan.engine.graph.kinds import Link
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.rows import Rows, Tally, terms_of
 from wattplan.engine.graph.steps import Edge
 from wattplan.engine.kernels.data import ints
-from wattplan.engine.kernels.jit import Flags, Floats
+from wattplan.engine.kernels.jit import Flags, Floats, Ints
 from wattplan.engine.kernels.shop.pricing import Chains, Priced
 from wattplan.engine.kernels.tallies import Terms
 from wattplan.engine.kernels.unroll import Steps, unroll
@@ -48,7 +47,7 @@ class TwoSides:
         self._usable, self._nodes, self._lanes = usable, 0, dict[tuple[int, int, int], Tally]()
         self._steps = list[tuple[_Nodes, _Nodes, int, int, int]]()  # tail, head, first start, the network's step, jobs
         self._costs, self._cold = list[Floats](), dict[int, Tally]()
-        chains = _chains(network)
+        chains = chains_of(network)
         self.kept = {link for chain in chains for link in chain[1:] if link.most is None or _has_longest(link)}
         is_even = len(self.kept) == len(network.kinds.links) and not any(
             isinstance(rule, Windows) for rule in network.rules
@@ -211,27 +210,14 @@ class TwoSides:
         duals.shift(next((tally for tally in self.tallies if tally.name == "power"), None), usual, prices)
         return duals
 
-    def drawn(self, duals: Duals, rng: np.random.Generator) -> Wishes:
-        """Each chain's jobs where their flows pass one share of the whole. The chains' shares are spread evenly."""
-        network, steps = self.network, self.chains.steps
+    def flow_of(self, kind: int, duals: Duals) -> tuple[Ints, Ints, Floats]:
+        """The network's steps and the starts in which a kind may run, and how much of it the last flow had in each."""
+        steps = self.chains.steps
         origin = self._origin[len(self._origin) - len(steps.tail) :]
-        own = np.flatnonzero(origin >= 0)
-        kinds, chains = network.layout.kind[origin[own]], _chains(network)
-        share_of = {
-            link.later: (at + 0.5) / len(chains)
-            for chain, at in zip(chains, rng.permutation(len(chains)), strict=True)
-            for link in chain
-        }
-        wishes = []
-        for kind in range(1, len(network.kinds.all) + 1):
-            ways, count = own[kinds == kind], network.kinds.demand.jobs[kind]
-            sizes = np.diff(steps.place)[ways]
-            starts, flow = ranges(steps.first[ways], sizes), duals.chain_flow[ranges(steps.place[ways], sizes)]
-            order = np.argsort(starts, kind="stable")
-            piled = np.cumsum(flow[order])
-            chosen = order[np.searchsorted(piled, (np.arange(count) + share_of[kind]) / count * piled[-1])]
-            wishes += zip(np.repeat(origin[ways], sizes)[chosen], starts[chosen], strict=True)
-        return Wishes(*ints(wishes).T)
+        own = np.flatnonzero((origin >= 0) & (self.network.layout.kind[origin] == kind))
+        sizes = np.diff(steps.place)[own]
+        flow = duals.chain_flow[ranges(steps.place[own], sizes)]
+        return np.repeat(origin[own], sizes), ranges(steps.first[own], sizes), flow
 
     def bounds(self, duals: Duals) -> Floats:
         """For each arc of the network, a bound on the plans that use it."""
@@ -251,7 +237,7 @@ def _span(ranges: list[tuple[int, int]]) -> tuple[int, int]:
     return min((first for first, _ in ranges), default=0), max((last for _, last in ranges), default=0)
 
 
-def _chains(network: Network) -> list[list[Link]]:
+def chains_of(network: Network) -> list[list[Link]]:
     """Covers the kinds with chains of links. A job that may be left out is followed only by such jobs."""
     kinds, onward, led = network.kinds.all, dict[int, Link](), set[int]()
     for link in network.kinds.links:
