@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 MANY_ENTRIES = 100_000  # on more, HiGHS can go for seconds without asking whether to stop
 ENUMERATION = 1 << 16  # a step of HiGHS's presolve that can take half a minute on links, and cannot be stopped
+PROBING = 1 << 15  # another, after which the search on a shop's core takes several times as long
 
 
 class Effort(NamedTuple):
@@ -25,6 +26,7 @@ class Effort(NamedTuple):
     seconds: float = math.inf
     strict: bool = False  # rows are kept as exactly as HiGHS can
     gap: float = 0.0
+    is_core: bool = False  # prices have thinned it out, so HiGHS gains less from doing so than from branching
 
 
 class Programme:
@@ -101,7 +103,8 @@ class Programme:
         from wattplan.engine.milp import apart, highs
 
         options = {"mip_rel_gap": effort.gap, "threads": 1, "time_limit": min(max(effort.seconds, 0.01), 1e9)}
-        options["presolve_rule_off"] = ENUMERATION
+        options["presolve_rule_off"] = ENUMERATION | PROBING * effort.is_core
+        options["mip_allow_restart"] = not effort.is_core
         if effort.strict:
             options |= dict.fromkeys(("mip_feasibility_tolerance", "primal_feasibility_tolerance"), 1e-10)
         model, ends = self.model(factor), list[bool]()

@@ -45,7 +45,8 @@ def solve_flow(
         search.raise_bound(outside)
         return True
     for strict in False, True:  # HiGHS lets a row be missed by more than the rules do, unless it is told otherwise
-        effort = Effort(lambda: search.finished or search.cost < enough, min(seconds, search.control.remaining), strict)
+        left = min(seconds, search.control.remaining)
+        effort = Effort(lambda: search.finished or search.cost < enough, left, strict, is_core=start is not None)
         completed = model.programme.solve(
             effort,
             factor_of(search.tolerance),
