@@ -60,7 +60,7 @@ class Processes:
                 raise ChildProcessError("the study has ended")
             thread = threading.get_ident()
             if thread not in self._own or self._own[thread].returncode is not None:
-                self._own[thread] = python_process("-m", __name__)
+                self._own[thread] = python_process("-m", __name__, takes_users_objects=True)
             return self._own[thread]
 
 

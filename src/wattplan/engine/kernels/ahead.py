@@ -43,7 +43,7 @@ def begin(module: str, is_cached: bool) -> None:
 
 def started(modules: list[str]) -> "Popen[bytes]":
     code = f"from {PACKAGE}.jit import prepare\nfor name in {modules}: prepare(name); print(name, flush=True)"
-    process = processes.python_process("-c", code, stderr=DEVNULL, **{IS_SECOND: "1"})
+    process = processes.python_process("-c", code, stderr=DEVNULL, variables={IS_SECOND: "1"})
     _processes.update(dict.fromkeys(modules, process))
     atexit.register(processes.end, process)
     return process
