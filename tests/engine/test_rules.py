@@ -12,13 +12,15 @@ from tests import cases, naive
 from wattplan import solver
 from wattplan.engine import explain
 from wattplan.engine.core.control import Control
+from wattplan.engine.core.dispatching import Dispatcher
 from wattplan.engine.core.search import Setting, Task
 from wattplan.engine.graph.plans import path_of
 from wattplan.engine.kernels import timing
-from wattplan.engine.rules import RULES, History
+from wattplan.engine.rules import RULES, History, Skips
 from wattplan.engine.shop.annealing import Annealer, Cycle
 from wattplan.engine.shop.duals import Duals
 from wattplan.engine.shop.first_plan import fitting
+from wattplan.engine.shop.rounding import rounded
 from wattplan.engine.shop.search import ShopSearch
 from wattplan.engine.shop.two_sides import TwoSides
 from wattplan.engine.shop.windows import Windows
@@ -84,6 +86,21 @@ def test_prices_give_true_bounds_on_the_plans_and_on_each_arc(draw):
             assert sides.bounds(duals)[search.path].max() <= search.cost + 1e-6
             assert sides.bounds(duals).min() == near(duals.bound(1e-12))  # the graph is the twin of the chains
     assert min(gaps) < 0.01
+
+
+def test_the_flow_of_the_bound_holds_each_job_once_and_rounds_to_a_path_that_does(draw):
+    for search, best in list(begun(draw))[::3]:
+        network = search.network
+        if best == math.inf or any(step.riders for step in network.steps) or search.setting.rule(Skips):
+            continue
+        sides = TwoSides(search.rows, search.usable)
+        duals = Duals(search.rows, sides.tallies, sides.machines, sides.chains)
+        duals.smoothed(duals.values, search.first_heat())
+        jobs = list(network.kinds.demand.jobs[1:])
+        assert [sides.flow_of(kind + 1, duals)[2].sum() for kind in range(len(jobs))] == near([1] * len(jobs))
+        if len(path := rounded(Dispatcher(search.rows), sides, duals, 0)):
+            assert list(np.bincount(network.dag.kind[path], minlength=len(jobs) + 1)[1:]) == jobs
+            assert search.offer(path) >= best - 1e-6
 
 
 def test_intervals_lose_no_plan_and_mostly_give_one(draw):

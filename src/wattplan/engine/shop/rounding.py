@@ -35,7 +35,7 @@ def _drawn(sides: TwoSides, duals: Duals, seed: int) -> Wishes:
         piled = np.cumsum(flow[order])
         chosen = order[np.searchsorted(piled, (np.arange(count) + share) / count * piled[-1])]
         wishes += zip(steps[chosen].tolist(), starts[chosen].tolist(), strict=True)
-    return Wishes(*ints(wishes).T)
+    return Wishes(*ints(wishes).reshape(-1, 2).T)  # a plant with rates may have no job
 
 
 def _with_room(dispatcher: Dispatcher, wishes: Wishes) -> Wishes:
