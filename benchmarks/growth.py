@@ -15,9 +15,12 @@ from wattplan.engine.kernels.jit import clock  # it stands still while kernels a
 
 FAMILIES = {
     "like jobs": ([10, 30, 100, 300, 1000, 3000, 10_000, 50_000], made_up.plain),
-    "plant": ([15, 30, 60, 120, 500, 1200], lambda jobs: made_up.plant(jobs, round(jobs / 8))),
+    "plant": ([15, 30, 60, 120, 500, 1200, 5000], lambda jobs: made_up.plant(jobs, min(round(jobs / 8), 365))),
+    "changeovers": ([15, 30, 60], made_up.with_changeovers),
+    "chains": ([15, 30, 60], made_up.with_chains),
     "job shop": ([15, 30, 100, 300, 1000], lambda jobs: made_up.shop(10, jobs, max(round(jobs / 43), 2))),
 }
+COLOURS = "#0072B2", "#D55E00", "#E69F00", "#CC79A7", "#009E73", "#777777"
 
 
 def measure(family, jobs, seconds, method):
@@ -36,7 +39,7 @@ def plot(points, path):
 
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     times, gaps = figure.subplots(1, 2)
-    for colour, (name, rows) in zip(("#0072B2", "#D55E00", "#009E73", "#777777"), points.items(), strict=True):
+    for colour, (name, rows) in zip(COLOURS, points.items(), strict=True):
         proved = [(jobs, seconds) for jobs, status, _, seconds in rows if status == "optimal"]
         times.plot([jobs for jobs, _ in proved], [seconds for _, seconds in proved], "o-", color=colour, label=name)
         left = [(jobs, 100 * gap) for jobs, status, gap, _ in rows if status == "feasible"]
@@ -44,7 +47,7 @@ def plot(points, path):
     times.set(xscale="log", yscale="log", xlabel="jobs", ylabel="seconds", title="Time to a proof")
     gaps.set_yscale("symlog", linthresh=0.01)
     gaps.set(xscale="log", ylim=(0, None), xlabel="jobs", ylabel="percent", title="Gap left at the time limit")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(loc="outside lower center", ncols=6, frameon=False)
     figure.savefig(path, dpi=110)
 
 

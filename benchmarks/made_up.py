@@ -1,10 +1,11 @@
 """Made-up problems for the benchmarks, drawn from seeds. Slots are quarter hours."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 
-from wattplan import Clock, Job, Machine, Mode, Problem, Site, Transition
+from wattplan import Changeover, Clock, Job, Machine, Mode, Problem, Site, Transition
 
 DAY = 96
 
@@ -46,6 +47,21 @@ def plant(jobs, days, seed=0, limited=True):
         order.append(Job(f"J{at}", rng.integers(2, longest + 1), rng.integers(45, 110), **window))
     nights = [(day * DAY - 8, day * DAY + 24) for day in range(days + 1)]
     return problem(prices(rng, days), machine(closed=nights if limited else ()), rng.permutation(order))
+
+
+def with_changeovers(jobs, seed=0):
+    """A plant's jobs in four families, with one or two slots to change from one to another."""
+    rng, base = np.random.default_rng(seed), plant(jobs, round(jobs / 6), seed)
+    changes = [Changeover(a, b, rng.integers(1, 3), 40) for a in "ABCD" for b in "ABCD" if a != b]
+    order = [replace(job, family="ABCD"[rng.integers(4)]) for job in base.jobs]
+    return base.changed(machines=[replace(base.machines[0], changeovers=changes)], jobs=order)
+
+
+def with_chains(jobs, seed=0):
+    """A plant's jobs in chains of three."""
+    base = plant(jobs, round(jobs / 8), seed)
+    follows = {f"J{at}": [f"J{at - 1}"] for at in range(jobs) if at % 3}
+    return base.changed(jobs=[replace(job, after=follows.get(job.name, [])) for job in base.jobs])
 
 
 def shop(machines, operations, days, seed=0, steps=5):
