@@ -1,6 +1,8 @@
-"""The ways to install and start the program, as README.md and architecture.md give them."""
+"""The ways to install and start the program, as the docs give them."""
 
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -12,7 +14,7 @@ from wattplan.engine.kernels import ahead
 
 
 def lines_for_this_test():
-    pages = ROOT / "README.md", ROOT / "docs" / "architecture.md"
+    pages = ROOT / "README.md", ROOT / "docs" / "architecture.md", ROOT / "docs" / "benchmarks.md"
     own = [body for page in pages for _, options, body in blocks(page) if "test_install" in options.get("test", "")]
     return [line.split("#")[0].strip() for body in own for line in commands(body)]
 
@@ -42,6 +44,12 @@ def test_the_pip_line_installs_a_whole_package(tmp_path):
     wanted = {path.relative_to(source) for path in source.rglob("*.*") if "__pycache__" not in path.parts}
     assert [path for path in wanted if not (tmp_path / path).exists()] == []
     assert (tmp_path / "bin" / "wattplan").exists()
+
+
+def test_a_checkout_can_be_timed_against_another():
+    (line,) = (line for line in lines_for_this_test() if "releases.py" in line)
+    done = subprocess.run([sys.executable, *shlex.split(line)[1:]], cwd=ROOT, check=True, capture_output=True)
+    assert re.search(rb"\| examples \| [\d.]+ ms \| [\d.]+ ms \| [\d.]+ \|", done.stdout)
 
 
 def test_help_loads_no_heavy_library():
@@ -94,4 +102,4 @@ def test_the_second_compiler_runs_no_file_of_the_working_folder(tmp_path, monkey
     monkeypatch.syspath_prepend("")
     (tmp_path / "numba.py").write_text("open('ran', 'w')")
     process = ahead.started(["tallies"])
-    assert (process.stdout.read(), (tmp_path / "ran").exists()) == ("tallies\n", False)
+    assert (process.stdout.read(), (tmp_path / "ran").exists()) == (b"tallies\n", False)
