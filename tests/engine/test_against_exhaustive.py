@@ -42,7 +42,7 @@ def seeds(method, count):
 @METHODS
 @pytest.mark.parametrize("keep_order", [False, True])
 def test_plain(method, keep_order):
-    agree(cases.plain, seeds(method, 400 if keep_order else 800), method, keep_order)
+    agree(cases.plain, seeds(method, 1000 if keep_order else 2000), method, keep_order)
 
 
 @METHODS
@@ -53,18 +53,18 @@ def test_ctu_rules(method):
 @METHODS
 @pytest.mark.parametrize("keep_order", [False, True])
 def test_mixed_features(method, keep_order):
-    agree(cases.mixed, seeds(method, 240 if keep_order else 600), method, keep_order)
+    agree(cases.mixed, seeds(method, 400 if keep_order else 1200), method, keep_order)
 
 
 @METHODS
 @pytest.mark.parametrize("keep_order", [False, True])
 def test_shops(method, keep_order):
-    agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6)), seeds(method, 160 if keep_order else 320), method, keep_order)
+    agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6)), seeds(method, 200 if keep_order else 500), method, keep_order)
 
 
 def test_prices_over_ten_orders_of_magnitude():
-    agree(lambda seed: cases.plain(seed, cases.extreme_prices), range(200))
-    agree(lambda seed: cases.mixed(seed, prices=cases.extreme_prices), range(160))
+    agree(lambda seed: cases.plain(seed, cases.extreme_prices), range(400))
+    agree(lambda seed: cases.mixed(seed, prices=cases.extreme_prices), range(300))
     agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6), cases.extreme_prices), range(100))
 
 
