@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from tests import cases, naive
-from wattplan import solver
+from wattplan import Changeover, solver
 from wattplan.engine import explain
+from wattplan.engine.core import splits
 from wattplan.engine.machine import search as single
 from wattplan.engine.shop.small import SmallShopSearch
 
@@ -76,6 +78,22 @@ def test_the_tree_alone(monkeypatch):
     monkeypatch.setattr(SmallShopSearch, "beam", lambda *_: None)
     monkeypatch.setattr("wattplan.engine.core.rounds.ROUND_EFFORT", 3e6)
     agree(lambda seed: cases.mixed(seed, 2, 3, (4, 6)), range(500, 650))
+
+
+def test_the_tree_splits_on_families(monkeypatch):
+    made, by_family = [], splits._by_family
+    monkeypatch.setattr(splits, "_by_family", lambda *given: made.append(by_family(*given)) or made[-1])
+    monkeypatch.setattr(single.MachineSearch, "beam", lambda *_: None)
+    monkeypatch.setattr("wattplan.engine.machine.branching.WIDTH", 1)
+
+    def with_families(seed):
+        problem = cases.mixed(seed, jobs=4, slots=(7, 9), share=0.05, longest=1)
+        changes = [Changeover(*pair, seed % 2, 9) for pair in ("ab", "ba")]
+        jobs = [replace(job, family="ab"[at % 2]) for at, job in enumerate(problem.jobs)]
+        return problem.changed(machines=[replace(problem.machines[0], changeovers=changes)], jobs=jobs)
+
+    agree(with_families, range(60))
+    assert sum(map(bool, made)) >= 5
 
 
 def test_the_improver_beside_the_bounds(monkeypatch):

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wattplan.engine.graph.network import Network
-from wattplan.engine.kernels.data import Dag, Demand
+from wattplan.engine.kernels.data import Dag, Demand, ints
 from wattplan.engine.kernels.jit import Flags, Floats, Ints
 
 Split = tuple[Flags, Flags]
 _NEIGHBOURS = np.bartlett(25)
+FAMILY_SPLITS = 2  # trying more costs more time than the better choice saves
 
 
 class ArcFacts(NamedTuple):
@@ -19,9 +20,10 @@ class ArcFacts(NamedTuple):
     start: Ints
     end: Ints
     cold: Flags  # shutting down into the first mode, or resting in it
+    family: Ints  # of a job, from 1, where there are changeovers; else 0
 
     def of(self, dag: Dag) -> "ArcFacts":
-        return ArcFacts(self.start[dag.origin], self.end[dag.origin], self.cold[dag.origin])
+        return ArcFacts(*(fact[dag.origin] for fact in self))
 
 
 def facts_of(network: Network) -> ArcFacts:
@@ -30,18 +32,37 @@ def facts_of(network: Network) -> ArcFacts:
         for at, machine in enumerate(network.machines)
         for step in network.steps[network.first_step[at] : network.first_step[at + 1]]
     ]
-    start = network.positions(network.dag.origin)
-    return ArcFacts(start, start + network.step_slots[network.step_of], np.array(cold)[network.step_of])
+    start, steps = network.positions(network.dag.origin), network.step_of
+    return ArcFacts(
+        start, start + network.step_slots[steps], np.array(cold)[steps], _families(network)[network.dag.kind]
+    )
+
+
+def _families(network: Network) -> Ints:
+    """For each kind."""
+    numbers: dict[str | None, int] = {}
+    own = ints([0, *(numbers.setdefault(kind.job.family, len(numbers) + 1) for kind in network.kinds.all)])
+    return own if len(numbers) > 1 and any(machine.changeovers for machine in network.machines) else 0 * own
 
 
 def candidates(dag: Dag, demand: Demand, facts: ArcFacts, flow: Floats, count: int) -> list[Split]:
     """Up to `count` splits of each sort. There are none only if the graph has a single plan."""
-    found = [split for state in (facts.cold, dag.kind > 0) for split in _by_state(facts, state, flow, count)]
+    if found := _by_family(facts, flow):
+        return found
+    found = [split for state in (facts.cold, dag.kind > 0) for _, split in _by_state(facts, state, flow, count)]
     found += _by_start(dag, demand, facts.start, flow, count)
     return [split for split in found if split[0].any() and split[1].any()] or list(_by_arc(dag, facts, flow))
 
 
-def _by_state(facts: ArcFacts, state: Flags, flow: Floats, count: int) -> Iterator[Split]:
+def _by_family(facts: ArcFacts, flow: Floats) -> list[Split]:
+    """Whether a family runs in one slot. A mix of paths that each keep to one family pays for no changeover."""
+    families = range(1, facts.family.max(initial=0) + 1)
+    found = [scored for family in families for scored in _by_state(facts, facts.family == family, flow, 1)]
+    found.sort(key=lambda scored: -scored[0])
+    return [split for _, split in found if split[0].any() and split[1].any()][:FAMILY_SPLITS]
+
+
+def _by_state(facts: ArcFacts, state: Flags, flow: Floats, count: int) -> Iterator[tuple[float, Split]]:
     """Whether the machine is in a state in one slot, in the middle of a stretch where the flow is undecided."""
     slots = max(int(facts.end.max()) + 1, len(_NEIGHBOURS))
     share = np.cumsum(np.bincount(facts.start, flow * state, slots) - np.bincount(facts.end, flow * state, slots))
@@ -52,7 +73,7 @@ def _by_state(facts: ArcFacts, state: Flags, flow: Floats, count: int) -> Iterat
         if doubt[slot] < 0.05 or score[slot] <= 0:
             return
         covering = (facts.start <= slot) & (facts.end > slot)
-        yield covering & state, covering & ~state
+        yield float(score[slot]), (covering & state, covering & ~state)
         score[max(slot - 10, 0) : slot + 10] = 0
 
 

@@ -24,6 +24,7 @@ from wattplan.engine.kernels.machine import pairs
 
 PAIRED, COUNTED = 1, 2  # the bits of `Node.refined`
 PAIRED_ARCS = 400_000  # a larger refined graph costs more to bound than its split does
+FAMILY_ARCS = 1_500_000  # the same with changeovers, where it pays more
 COUNTED_ARCS = 100_000
 PASSES = 3  # for each kind: a child starts from its parent's rewards, and needs few
 WIDTH = 8  # of the beam at each node
@@ -58,6 +59,8 @@ class MachineBranching:
         # While the gap is wide it lies in the machine's states, which are quicker to split in a small graph.
         job_cost = np.abs(dag.cost[dag.kind > 0]).mean() if dag.kind.any() else 0
         most = PAIRED_ARCS if ledger.cutoff - node.bound < 0.25 * job_cost else PAIRED_ARCS // 8
+        if self.facts.family.any():  # there a path avoids changeovers by repeating one job
+            most = FAMILY_ARCS
         if not node.refined & PAIRED and (paired := self.paired(dag, most)):
             return paired, node.refined | PAIRED
         if not node.refined & COUNTED and 3 * len(dag.tail) < COUNTED_ARCS:
