@@ -238,3 +238,8 @@ def test_bad_input_is_named(make, words):
     with pytest.raises(InputError) as caught:
         make()
     assert words in str(caught.value)
+
+
+def test_only_a_very_long_plan_takes_time_from_its_search():
+    limits = [solver.search_seconds(jobs, limit) for jobs, limit in ((5000, 30), (50_000, 30), (50_000, 1), (9, 0))]
+    assert limits == pytest.approx([30, 28.2, 0.5, 0])

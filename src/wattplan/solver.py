@@ -24,6 +24,7 @@ from wattplan.model.values import one
 from wattplan.reference import BACK_TO_BACK, GIVEN_PLAN, with_saving
 
 SHORT_OF_MEMORY = "The search ran short of memory and ended early. Longer slots or a shorter horizon need less."
+MANY_JOBS, FINISH_SECONDS = 5000, 40e-6  # for each job beyond those
 
 
 def solve(
@@ -41,7 +42,7 @@ def solve(
     one(problem, Problem, "problem")
     check_options(time_limit, method)
     reference = None if against is None else _given_reference(problem, against)
-    control = Control(float(time_limit), threads)
+    control = Control(search_seconds(len(problem.jobs), float(time_limit)), threads)
     task = Task(control, keep_order, None, method)
     kept = None if start_from is None else _kept_plan(problem, start_from, task, stop)
     search = search_for(problem, task._replace(start_from=kept.schedule if kept else None))
@@ -70,6 +71,11 @@ def export(problem: Problem, path: str | os.PathLike[str], *, keep_order: bool =
     if ending not in (".mps", ".lp"):
         raise InputError(f"{path}: the ending names no format for a programme; use .mps or .lp")
     disk.write_bytes(path, programme_text(one(problem, Problem, "problem"), ending, keep_order))
+
+
+def search_seconds(jobs: int, time_limit: float) -> float:
+    """A very long plan takes seconds to read off, check and compare, so its search ends that much sooner."""
+    return max(time_limit - FINISH_SECONDS * max(jobs - MANY_JOBS, 0), time_limit / 2)
 
 
 def _kept_plan(problem: Problem, old: Schedule, task: Task, stop: threading.Event | None) -> Verdict | None:

@@ -23,7 +23,8 @@ class ArcFacts(NamedTuple):
     family: Ints  # of a job, from 1, where there are changeovers; else 0
 
     def of(self, dag: Dag) -> "ArcFacts":
-        return ArcFacts(*(fact[dag.origin] for fact in self))
+        arcs = dag.origin
+        return ArcFacts(self.start[arcs], self.end[arcs], self.cold[arcs], self.family[arcs])
 
 
 def facts_of(network: Network) -> ArcFacts:
