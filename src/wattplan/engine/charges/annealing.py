@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wattplan.engine.charges.hull import Hull
-from wattplan.engine.kernels.charges import charging
+from wattplan.engine.kernels.charges import charging, rings
 from wattplan.engine.kernels.data import ints
 from wattplan.engine.kernels.jit import Flags, IntTable
 from wattplan.engine.shop.bridges import SOURCE_PORT, Bridging
@@ -55,7 +55,7 @@ class Annealer:
                 table["is_required"][jobs], table["saving"][jobs] = False, possible.mean()
         furnaces, self.jobs = ints([hull.number[name] for name in orders.capacity]), ints(list(chain(*orders.kin)))
         grid, horizon = ints(hull.grid), network.span - 1
-        self.plant = charging.Plant(table, self.jobs, ways.ravel(), grid, costs, furnaces, count, horizon)
+        self.plant = rings.Plant(table, self.jobs, ways.ravel(), grid, costs, furnaces, count, horizon)
         shares = (np.sort(own["share"][own["slots"] > 0]) for own in ways.T)
         self.width = 2 + max(int((np.cumsum(own) <= 1.001).sum()) for own in shares)
         self.nowhere = np.full((len(table), 2), -1, np.int32)
@@ -77,7 +77,7 @@ class Annealer:
             yield
         return Found(float(account.best), plan.best)
 
-    def _plant(self, run: Run) -> charging.Plant:
+    def _plant(self, run: Run) -> rings.Plant:
         orders, kin = self.plant.orders.copy(), list[int]()
         for own in self.hull.orders.kin:
             free = own if run.free is None else [job for job in own if run.free[job]]
@@ -87,16 +87,16 @@ class Annealer:
             orders[job].release, orders[job].deadline = release, deadline
         return self.plant._replace(orders=orders, kin=ints(kin))
 
-    def _plan(self, start: IntTable) -> charging.Plan:
+    def _plan(self, start: IntTable) -> rings.Plan:
         plant = self.plant
         spare, ends = plant.machines + 2 * len(self.jobs), np.arange(plant.machines)
-        charges, account = np.zeros(2 * spare, charging.CHARGE), np.zeros(1, charging.ACCOUNT)
+        charges, account = np.zeros(2 * spare, rings.CHARGE), np.zeros(1, rings.ACCOUNT)
         charges["before"][ends] = charges["after"][ends] = ends
         charges["start"][ends], charges["exit"][ends] = plant.horizon, self.exits
         account["faults"], account["best"] = charging.MISSING * plant.orders["is_required"][self.jobs].sum(), np.inf
         members, home = np.zeros((2 * spare, self.width), np.int32), np.full(len(start), -1, np.int32)
         given = ints([job for job in np.lexsort(start.T) if start[job, 0] in plant.furnaces])
-        return charging.Plan(charges, members, spare, np.zeros(spare, np.int32), home, account, given, start.copy())
+        return rings.Plan(charges, members, spare, np.zeros(spare, np.int32), home, account, given, start.copy())
 
     def part(self, places: IntTable, rng: np.random.Generator) -> Run:
         """A run that frees the charges around one or two times of a plan, and the jobs that it leaves out."""

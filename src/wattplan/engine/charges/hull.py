@@ -13,7 +13,7 @@ from wattplan.engine.charges.orders import Orders
 from wattplan.engine.graph.network import Network
 from wattplan.engine.graph.rows import Rows
 from wattplan.engine.graph.rule import Rule
-from wattplan.engine.kernels.charges import charging
+from wattplan.engine.kernels.charges import rings
 from wattplan.engine.rules import rules_of
 from wattplan.model import Job, Way
 
@@ -41,7 +41,7 @@ class Hull:
         self.number = {machine.name: at for at, machine in enumerate(problem.machines)}
         self.table = self._table()
         self.shapes, self.grid = list[Shape](), list[int]()  # the grid has the shapes by row + column
-        self.ways = np.zeros((len(orders.jobs), len(problem.machines)), charging.WAY)
+        self.ways = np.zeros((len(orders.jobs), len(problem.machines)), rings.WAY)
         self.rounded = dict.fromkeys(orders.capacity, 0.0)  # the most that a power has lost
         self._add_shapes()
         machines = [replace(machine, capacity=None) for machine in problem.machines]
@@ -50,7 +50,7 @@ class Hull:
         self.rows = Rows(self.network)
 
     def _table(self) -> np.ndarray:
-        slots, table = self.orders.problem.slots, np.zeros(len(self.orders.jobs), charging.ORDER)
+        slots, table = self.orders.problem.slots, np.zeros(len(self.orders.jobs), rings.ORDER)
         for order, kind in zip(table, self.orders.kinds.all, strict=True):
             job = kind.job
             times = kind.release, min(kind.latest, kind.deadline - kind.work), kind.deadline, job.planned_start or 0
