@@ -34,6 +34,7 @@ class MachineBranching:
     def __init__(self, network: Network, tolerance: Tolerance, stop: Flags) -> None:
         self.network, self.demand, self.tolerance, self.stop = network, network.kinds.demand, tolerance, stop
         self.facts = splits.facts_of(network)
+        self.has_families = bool(self.facts.family.any())
 
     def relax(self, dag: Dag, node: Node, ledger: Ledger) -> Relaxed:
         demand, kinds = self.demand, len(node.duals)
@@ -56,12 +57,7 @@ class MachineBranching:
         return found.bound
 
     def refine(self, dag: Dag, node: Node, ledger: Ledger) -> tuple[Dag, int] | None:
-        # While the gap is wide it lies in the machine's states, which are quicker to split in a small graph.
-        job_cost = np.abs(dag.cost[dag.kind > 0]).mean() if dag.kind.any() else 0
-        most = PAIRED_ARCS if ledger.cutoff - node.bound < 0.25 * job_cost else PAIRED_ARCS // 8
-        if self.facts.family.any():  # there a path avoids changeovers by repeating one job
-            most = FAMILY_ARCS
-        if not node.refined & PAIRED and (paired := self.paired(dag, most)):
+        if not node.refined & PAIRED and (paired := self.paired(dag, self._most_paired(dag, node, ledger))):
             return paired, node.refined | PAIRED
         if not node.refined & COUNTED and 3 * len(dag.tail) < COUNTED_ARCS:
             reduced, work = paths.reduce(dag, self.demand, node.duals), self.demand.work
@@ -69,6 +65,13 @@ class MachineBranching:
             found = counted(dag, work, total_work(self.demand), reduced, ledger.cutoff, COUNTED_ARCS, self.stop)
             return (found, node.refined | COUNTED) if found else None
         return None
+
+    def _most_paired(self, dag: Dag, node: Node, ledger: Ledger) -> int:
+        if self.has_families:  # there a path avoids changeovers by repeating one job
+            return FAMILY_ARCS
+        # While the gap is wide it lies in the machine's states, which are quicker to split in a small graph.
+        job_cost = np.abs(dag.cost[dag.kind > 0]).mean() if dag.kind.any() else 0
+        return PAIRED_ARCS if ledger.cutoff - node.bound < 0.25 * job_cost else PAIRED_ARCS // 8
 
     def splits(self, dag: Dag, node: Node, flow: Floats) -> list[splits.Split]:
         return splits.candidates(dag, self.demand, self.facts.of(dag), flow, 2 if node.depth < 4 else 1)
